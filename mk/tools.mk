@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-2.0
+# libsnapset and the snapset command. CC, CPPFLAGS, CFLAGS and LDFLAGS are the
+# user's.
+
+SNAPSET_VERSION := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' dkms.conf)
+
+TOOLS_OUT := build/tools
+LIBSNAPSET_A := $(TOOLS_OUT)/libsnapset.a
+LIBSNAPSET_SONAME := libsnapset.so.1
+LIBSNAPSET_SO := $(TOOLS_OUT)/$(LIBSNAPSET_SONAME)
+LIBSNAPSET_CFLAGS := -Itools/lib -Imodule/include/uapi
+SNAPSET_CLI := $(TOOLS_OUT)/snapset
+SNAPSET_CLI_STATIC := $(TOOLS_OUT)/static/snapset
+
+TOOLS_HEADERS := $(wildcard tools/lib/*.h tools/cli/*.h) module/include/uapi/linux/snapset.h
+TOOLS_CFLAGS = -std=gnu11 -O2 -g -Wall -Wextra -Wshadow -Wmissing-prototypes \
+	-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DSNAPSET_VERSION='"$(SNAPSET_VERSION)"' \
+	$(LIBSNAPSET_CFLAGS) $(CPPFLAGS) $(CFLAGS)
+CLI_SOURCES := $(wildcard tools/cli/*.c)
+CLI_OBJECTS := $(CLI_SOURCES:tools/%.c=$(TOOLS_OUT)/%.o)
+
+.PHONY: tools tools-compiler
+
+tools: $(SNAPSET_CLI) $(LIBSNAPSET_A) $(LIBSNAPSET_SO)
+
+# Any working compiler will do, on any distribution.
+tools-compiler:
+	@$(CC) -E -include errno.h -x c /dev/null >/dev/null 2>&1 || tools/deps gcc libc6-dev
+
+$(TOOLS_OUT)/%.o: tools/%.c $(TOOLS_HEADERS) dkms.conf | tools-compiler
+	@mkdir -p $(@D)
+	$(CC) $(TOOLS_CFLAGS) -fPIC -c -o $@ $<
+
+$(LIBSNAPSET_A): $(TOOLS_OUT)/lib/libsnapset.o
+	$(AR) rcs $@ $<
+
+$(LIBSNAPSET_SO): $(TOOLS_OUT)/lib/libsnapset.o tools/lib/libsnapset.map
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,-soname,$(LIBSNAPSET_SONAME) \
+		-Wl,--version-script,tools/lib/libsnapset.map -o $@ $<
+
+# With the library inside, the command runs from any PREFIX without ldconfig.
+$(SNAPSET_CLI): $(CLI_OBJECTS) $(LIBSNAPSET_A)
+	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+$(SNAPSET_CLI_STATIC): $(CLI_OBJECTS) $(LIBSNAPSET_A)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -static -o $@ $^

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * libsnapset: the ioctls of /dev/snapset as C functions.
+ *
+ * Sets and snapshots are file descriptors, released with close(). Functions
+ * that can fail return a negative errno. The library keeps no state, so any
+ * thread may call it. Each function has its kernel-doc at its definition; see
+ * also libsnapset(3).
+ */
+#ifndef LIBSNAPSET_H
+#define LIBSNAPSET_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include <linux/snapset.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define SNAPSET_DEVICE	"/dev/snapset"
+
+/**
+ * struct snapset_keys - a snapshot mapped into memory
+ * @keys: the keys; NULL if @count is 0
+ * @count: number of keys
+ */
+struct snapset_keys {
+	const uint64_t *keys;
+	size_t count;
+};
+
+int snapset_open_device(uint32_t flags);
+int snapset_open_set(int dev, const char *name, uint32_t flags, uint32_t kind,
+		     uint64_t max_keys);
+int snapset_unlink(int dev, const char *name);
+int snapset_check_name(const char *name);
+int snapset_get_info(int set, struct snapset_info *info);
+
+const char *snapset_kind_name(uint32_t kind);
+int snapset_kind_from_name(const char *name);
+
+int snapset_add(int set, uint64_t key);
+int snapset_del(int set, uint64_t key);
+int snapset_test(int set, uint64_t key);
+int snapset_apply(int set, uint32_t op, const uint64_t *keys, size_t count,
+		  uint8_t *results, size_t *done);
+
+int snapset_assign(int set, const uint64_t *keys, size_t count);
+int snapset_exchange(int set, const uint64_t *keys, size_t count);
+
+int snapset_take(int set, uint64_t first, uint64_t last, uint32_t flags);
+int snapset_count(int set, uint64_t first, uint64_t last, uint64_t *count);
+int snapset_map(int snapshot, struct snapset_keys *keys);
+int snapset_list(int set, uint64_t first, uint64_t last, uint32_t flags,
+		 struct snapset_keys *keys);
+void snapset_unmap(struct snapset_keys *keys);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* LIBSNAPSET_H */
