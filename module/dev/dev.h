@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the files behind /dev/snapset and /proc/snapset offer each other. */
+#ifndef _SNAPSET_DEV_H
+#define _SNAPSET_DEV_H
+
+#include <linux/completion.h>
+#include <linux/fs.h>
+#include <linux/kernel.h>
+#include <linux/refcount.h>
+
+#include "core/core.h"
+
+#define SNAPSET_DEFAULT_NAME	"default"
+
+struct proc_dir_entry;
+
+/**
+ * struct snapset_entry - a set with a name
+ * @set: the set, on which the entry holds one reference
+ * @kind: the kind of @set
+ * @refs: one for each descriptor, and one for the name until it is unlinked
+ * @node: link in the table of names
+ * @dir: /proc/snapset/sets/@name
+ * @unlinking: the name is no longer found, but @dir may still exist
+ * @unlinked: completed once @dir is gone and the name can be used again
+ * @name: padded with NULs
+ */
+struct snapset_entry {
+	struct snapset *set;
+	u32 kind;
+	refcount_t refs;
+	struct hlist_node node;
+	struct proc_dir_entry *dir;
+	bool unlinking;
+	struct completion unlinked;
+	char name[SNAPSET_NAME_LEN];
+};
+
+/**
+ * struct snapset_fd - a descriptor that user space cannot see yet
+ * @fd: the reserved number
+ * @file: the file, whose private_data may be filled in until it is installed
+ *
+ * A call that fails must change nothing, so commands reserve their descriptor
+ * first, then act, and then install it, which cannot fail.
+ */
+struct snapset_fd {
+	int fd;
+	struct file *file;
+};
+
+/* On a 32-bit kernel, an address that does not fit must fault and not wrap. */
+static inline void __user *snapset_user_ptr(u64 address)
+{
+	return u64_to_user_ptr(address == (uintptr_t)address ? address : U64_MAX);
+}
+
+/* main.c */
+extern u32 snapset_default_kind;
+extern unsigned long snapset_max_sets;
+
+/* names.c */
+int snapset_names_init(void);
+void snapset_names_exit(void);
+struct snapset_entry *snapset_entry_open(const char *name, u32 kind, u32 flags,
+					 u64 max_keys);
+void snapset_entry_put(struct snapset_entry *entry);
+int snapset_entry_unlink(const char *name);
+unsigned long snapset_entry_count(void);
+
+/* fd.c */
+int snapset_fd_reserve(struct snapset_fd *new, const char *name,
+		       const struct file_operations *fops, int access);
+int snapset_fd_install(struct snapset_fd *new);
+void snapset_fd_cancel(struct snapset_fd *new);
+
+/* device.c */
+int snapset_device_init(void);
+void snapset_device_exit(void);
+
+/* batch.c */
+int snapset_ioctl_batch(struct snapset *set, fmode_t mode,
+			struct snapset_batch __user *argp);
+
+/* replace.c */
+int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
+			  const struct snapset_replace __user *argp);
+
+/* snapshot_file.c */
+int snapset_snapshot_fd_reserve(struct snapset_fd *new);
+int snapset_snapshot_fd_install(struct snapset_fd *new, struct snapset_view *view);
+int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *argp);
+
+/* proc.c */
+int snapset_proc_init(void);
+void snapset_proc_exit(void);
+int snapset_proc_add(struct snapset_entry *entry);
+void snapset_proc_remove(struct snapset_entry *entry);
+
+/* proc_keys.c */
+extern const struct proc_ops snapset_keys_proc_ops;
+
+#endif /* _SNAPSET_DEV_H */

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * /dev/snapset and the set descriptors that it hands out. The private_data of
+ * both is a struct snapset_entry; only the former takes OPEN and UNLINK.
+ */
+#include <linux/miscdevice.h>
+#include <linux/module.h>
+#include <linux/seq_file.h>
+#include <linux/string.h>
+#include <linux/uaccess.h>
+
+#include "dev.h"
+
+#define OPEN_FLAGS (SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL | SNAPSET_OPEN_RDONLY)
+
+static int ioctl_info(const struct snapset_entry *entry, struct snapset_info __user *argp)
+{
+	struct snapset_info info = {};
+	struct snapset_stats stats;
+
+	snapset_read_stats(entry->set, &stats);
+	memcpy(info.name, entry->name, sizeof(info.name));
+	info.kind = stats.kind;
+	info.max_keys = stats.max_keys;
+	info.count = stats.count;
+	info.bytes = stats.bytes;
+	return copy_to_user(argp, &info, sizeof(info)) ? -EFAULT : 0;
+}
+
+static int ioctl_key(struct snapset *set, fmode_t mode, unsigned int cmd,
+		     const u64 __user *argp)
+{
+	u64 key;
+
+	if (!(mode & (cmd == SNAPSET_IOC_LOOKUP ? FMODE_READ : FMODE_WRITE)))
+		return -EBADF;
+	if (copy_from_user(&key, argp, sizeof(key)))
+		return -EFAULT;
+
+	switch (cmd) {
+	case SNAPSET_IOC_INSERT:
+		return snapset_insert(set, key, GFP_KERNEL);
+	case SNAPSET_IOC_DELETE:
+		return snapset_delete(set, key, GFP_KERNEL);
+	default:
+		return snapset_contains(set, key);
+	}
+}
+
+static long set_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	const struct snapset_entry *entry = file->private_data;
+	void __user *argp = (void __user *)arg;
+
+	switch (cmd) {
+	case SNAPSET_IOC_INFO:
+		return ioctl_info(entry, argp);
+	case SNAPSET_IOC_INSERT:
+	case SNAPSET_IOC_DELETE:
+	case SNAPSET_IOC_LOOKUP:
+		return ioctl_key(entry->set, file->f_mode, cmd, argp);
+	case SNAPSET_IOC_BATCH:
+		return snapset_ioctl_batch(entry->set, file->f_mode, argp);
+	case SNAPSET_IOC_REPLACE:
+		return snapset_ioctl_replace(entry->set, file->f_mode, argp);
+	case SNAPSET_IOC_SNAPSHOT:
+		if (!(file->f_mode & FMODE_READ))
+			return -EBADF;
+		return snapset_ioctl_snapshot(entry->set, argp);
+	default:
+		return -ENOTTY;
+	}
+}
+
+static int set_release(struct inode *inode, struct file *file)
+{
+	if (file->private_data)
+		snapset_entry_put(file->private_data);
+	return 0;
+}
+
+static void set_show_fdinfo(struct seq_file *seq, struct file *file)
+{
+	const struct snapset_entry *entry = file->private_data;
+
+	seq_printf(seq, "set:\t%s\n", entry->name);
+}
+
+static const struct file_operations set_fops = {
+	.owner = THIS_MODULE,
+	.unlocked_ioctl = set_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+	.show_fdinfo = set_show_fdinfo,
+	.release = set_release,
+};
+
+/* The new descriptor never allows more than @device does. */
+static int ioctl_open(const struct file *device, const struct snapset_open __user *argp)
+{
+	bool may_create = device->f_mode & FMODE_WRITE;
+	int access = device->f_flags & O_ACCMODE;
+	struct snapset_entry *entry;
+	struct snapset_open arg;
+	struct snapset_fd new;
+	bool rdonly;
+	int err;
+
+	if (copy_from_user(&arg, argp, sizeof(arg)))
+		return -EFAULT;
+	if ((arg.flags & ~OPEN_FLAGS) || arg.reserved[0] || arg.reserved[1])
+		return -EINVAL;
+	rdonly = arg.flags & SNAPSET_OPEN_RDONLY;
+	if (!(device->f_mode & (rdonly ? FMODE_READ : FMODE_WRITE)))
+		return -EBADF;
+
+	err = snapset_fd_reserve(&new, "[snapset]", &set_fops, rdonly ? O_RDONLY : access);
+	if (err)
+		return err;
+	entry = snapset_entry_open(arg.name, arg.kind,
+				   may_create ? arg.flags : arg.flags & ~SNAPSET_OPEN_CREATE,
+				   arg.max_keys);
+	if (IS_ERR(entry)) {
+		snapset_fd_cancel(&new);
+		if (entry == ERR_PTR(-ENOENT) && (arg.flags & SNAPSET_OPEN_CREATE))
+			return -EBADF;
+		return PTR_ERR(entry);
+	}
+	new.file->private_data = entry;
+	return snapset_fd_install(&new);
+}
+
+static int ioctl_unlink(const struct file *device, const struct snapset_name __user *argp)
+{
+	struct snapset_name arg;
+
+	if (!(device->f_mode & FMODE_WRITE))
+		return -EBADF;
+	if (copy_from_user(&arg, argp, sizeof(arg)))
+		return -EFAULT;
+	return snapset_entry_unlink(arg.name);
+}
+
+static long device_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	switch (cmd) {
+	case SNAPSET_IOC_OPEN:
+		return ioctl_open(file, (void __user *)arg);
+	case SNAPSET_IOC_UNLINK:
+		return ioctl_unlink(file, (void __user *)arg);
+	default:
+		return set_ioctl(file, cmd, arg);
+	}
+}
+
+static int device_open(struct inode *inode, struct file *file)
+{
+	struct snapset_entry *entry = snapset_entry_open(SNAPSET_DEFAULT_NAME, 0, 0, 0);
+
+	if (IS_ERR(entry))
+		return PTR_ERR(entry);
+	file->private_data = entry;
+	return nonseekable_open(inode, file);
+}
+
+static const struct file_operations device_fops = {
+	.owner = THIS_MODULE,
+	.open = device_open,
+	.unlocked_ioctl = device_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+	.show_fdinfo = set_show_fdinfo,
+	.release = set_release,
+};
+
+static struct miscdevice snapset_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "snapset",
+	.fops = &device_fops,
+	.mode = 0600,
+};
+
+int __init snapset_device_init(void)
+{
+	return misc_register(&snapset_device);
+}
+
+void snapset_device_exit(void)
+{
+	misc_deregister(&snapset_device);
+}

@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The symbols of <linux/snapset.h>. They are exported here, away from their
+ * definitions, so that tests can link the core into programs and modules of
+ * their own.
+ */
+#include <linux/export.h>
+#include <linux/snapset.h>
+
+EXPORT_SYMBOL_GPL(snapset_create);
+EXPORT_SYMBOL_GPL(snapset_get);
+EXPORT_SYMBOL_GPL(snapset_hold);
+EXPORT_SYMBOL_GPL(snapset_put);
+EXPORT_SYMBOL_GPL(snapset_read_stats);
+EXPORT_SYMBOL_GPL(snapset_insert);
+EXPORT_SYMBOL_GPL(snapset_delete);
+EXPORT_SYMBOL_GPL(snapset_contains);
+EXPORT_SYMBOL_GPL(snapset_replace);
+EXPORT_SYMBOL_GPL(snapset_snapshot);
+EXPORT_SYMBOL_GPL(snapset_view_free);

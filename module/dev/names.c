@@ -1,0 +1,245 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The table of named sets.
+ *
+ * Removing a set's /proc directory waits for the calls that are running on its
+ * files, and one of those may be listing millions of keys or waiting for a page
+ * fault. So it is done outside names_lock. Meanwhile the entry stays in the
+ * table, marked as unlinking, and only a creator of the same name waits.
+ */
+#include <linux/hashtable.h>
+#include <linux/mutex.h>
+#include <linux/slab.h>
+#include <linux/string.h>
+#include <linux/stringhash.h>
+
+#include "dev.h"
+
+#define NAME_CHARS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-"
+
+/* Protects the table and each entry's unlinking, and serialises creation. */
+static DEFINE_MUTEX(names_lock);
+static DEFINE_HASHTABLE(names, 8);
+static atomic_long_t nr_entries;
+
+/* Reads at most SNAPSET_NAME_LEN bytes, so @name need not be terminated. */
+static bool name_is_valid(const char *name)
+{
+	size_t len = strnlen(name, SNAPSET_NAME_LEN);
+
+	return len && len < SNAPSET_NAME_LEN && name[0] != '.' &&
+	       strspn(name, NAME_CHARS) == len;
+}
+
+static u32 name_hash(const char *name)
+{
+	return full_name_hash(NULL, name, strlen(name));
+}
+
+static struct snapset_entry *entry_find(const char *name)
+{
+	struct snapset_entry *entry;
+
+	lockdep_assert_held(&names_lock);
+	hash_for_each_possible(names, entry, node, name_hash(name))
+		if (!strcmp(entry->name, name))
+			return entry;
+	return NULL;
+}
+
+/* Returns the entry with two references: the name's and the caller's. */
+static struct snapset_entry *entry_create(const char *name, u32 kind, u64 max_keys)
+{
+	struct snapset_entry *entry;
+	int err;
+
+	lockdep_assert_held(&names_lock);
+	if (snapset_entry_count() >= READ_ONCE(snapset_max_sets))
+		return ERR_PTR(-ENOSPC);
+
+	entry = kzalloc(sizeof(*entry), GFP_KERNEL_ACCOUNT);
+	if (!entry)
+		return ERR_PTR(-ENOMEM);
+	strscpy(entry->name, name, sizeof(entry->name));
+	refcount_set(&entry->refs, 2);
+	init_completion(&entry->unlinked);
+	entry->kind = kind ?: snapset_default_kind;
+	entry->set = snapset_create(entry->kind, max_keys);
+	if (IS_ERR(entry->set)) {
+		err = PTR_ERR(entry->set);
+		goto free_entry;
+	}
+	err = snapset_proc_add(entry);
+	if (err)
+		goto put_set;
+
+	hash_add(names, &entry->node, name_hash(name));
+	atomic_long_inc(&nr_entries);
+	return entry;
+
+put_set:
+	snapset_put(entry->set);
+free_entry:
+	kfree(entry);
+	return ERR_PTR(err);
+}
+
+/* Returns ERR_PTR(-EAGAIN) after waiting for the name's last owner to leave. */
+static struct snapset_entry *entry_try_open(const char *name, u32 kind, u32 flags,
+					    u64 max_keys)
+{
+	struct snapset_entry *entry, *leaving = NULL;
+
+	if (mutex_lock_killable(&names_lock))
+		return ERR_PTR(-EINTR);
+	entry = entry_find(name);
+	if (entry && !entry->unlinking) {
+		if ((flags & SNAPSET_OPEN_EXCL) || (kind && kind != entry->kind))
+			entry = ERR_PTR(-EEXIST);
+		else
+			refcount_inc(&entry->refs);
+	} else if (!(flags & SNAPSET_OPEN_CREATE)) {
+		entry = ERR_PTR(-ENOENT);
+	} else if (!entry) {
+		entry = entry_create(name, kind, max_keys);
+	} else {
+		leaving = entry;
+		refcount_inc(&leaving->refs);
+	}
+	mutex_unlock(&names_lock);
+
+	if (leaving) {
+		entry = ERR_PTR(wait_for_completion_killable(&leaving->unlinked) ?
+				-EINTR : -EAGAIN);
+		snapset_entry_put(leaving);
+	}
+	return entry;
+}
+
+/**
+ * snapset_entry_open - find or create a named set
+ * @name: the name, not yet validated
+ * @kind: SNAPSET_KIND_*, not yet validated
+ * @flags: SNAPSET_OPEN_CREATE and SNAPSET_OPEN_EXCL; others are ignored
+ * @max_keys: capacity of a new set, or 0 for the default
+ *
+ * Context: Process context. May sleep.
+ * Return: An entry for snapset_entry_put(), or an ERR_PTR() of -EINVAL,
+ * -ENOENT, -EEXIST, -ENOSPC (too many sets), -ENOMEM or -EINTR (fatal signal).
+ */
+struct snapset_entry *snapset_entry_open(const char *name, u32 kind, u32 flags,
+					 u64 max_keys)
+{
+	struct snapset_entry *entry;
+
+	if (!name_is_valid(name) || (kind && !snapset_kind_name(kind)))
+		return ERR_PTR(-EINVAL);
+	do {
+		entry = entry_try_open(name, kind, flags, max_keys);
+	} while (entry == ERR_PTR(-EAGAIN));
+	return entry;
+}
+
+void snapset_entry_put(struct snapset_entry *entry)
+{
+	if (!refcount_dec_and_test(&entry->refs))
+		return;
+	snapset_put(entry->set);
+	kfree(entry);
+	atomic_long_dec(&nr_entries);
+}
+
+unsigned long snapset_entry_count(void)
+{
+	return atomic_long_read(&nr_entries);
+}
+
+static void entry_remove(struct snapset_entry *entry)
+{
+	snapset_proc_remove(entry);
+
+	mutex_lock(&names_lock);
+	hash_del(&entry->node);
+	mutex_unlock(&names_lock);
+
+	complete_all(&entry->unlinked);
+	snapset_entry_put(entry);
+}
+
+/**
+ * snapset_entry_unlink - take a set's name away
+ * @name: the name, not yet validated
+ *
+ * Context: Process context. Waits for running calls on the set's /proc files.
+ * Return: 0, -EINVAL, -EPERM (the default set), -ENOENT or -EINTR (fatal signal).
+ */
+int snapset_entry_unlink(const char *name)
+{
+	struct snapset_entry *entry;
+	bool found;
+
+	if (!name_is_valid(name))
+		return -EINVAL;
+	if (!strcmp(name, SNAPSET_DEFAULT_NAME))
+		return -EPERM;
+
+	if (mutex_lock_killable(&names_lock))
+		return -EINTR;
+	entry = entry_find(name);
+	found = entry && !entry->unlinking;
+	if (found)
+		entry->unlinking = true;
+	mutex_unlock(&names_lock);
+
+	if (!found)
+		return -ENOENT;
+	entry_remove(entry);
+	return 0;
+}
+
+/**
+ * snapset_get - get a named set
+ * @name: the name under which user space knows the set
+ *
+ * The reference is to the set and not to the name: if the name is unlinked, the
+ * set lives on until snapset_put(), and a new set of that name is another set.
+ *
+ * Context: Process context. May sleep.
+ * Return: The set, or an ERR_PTR() of -ENOENT, -EINVAL (not a valid name) or
+ * -EINTR (fatal signal).
+ */
+struct snapset *snapset_get(const char *name)
+{
+	struct snapset_entry *entry = snapset_entry_open(name, 0, 0, 0);
+	struct snapset *set;
+
+	if (IS_ERR(entry))
+		return ERR_CAST(entry);
+	set = snapset_hold(entry->set);
+	snapset_entry_put(entry);
+	return set;
+}
+
+int __init snapset_names_init(void)
+{
+	struct snapset_entry *entry;
+
+	entry = snapset_entry_open(SNAPSET_DEFAULT_NAME, 0, SNAPSET_OPEN_CREATE, 0);
+	if (IS_ERR(entry))
+		return PTR_ERR(entry);
+	snapset_entry_put(entry);
+	return 0;
+}
+
+/* Descriptors and other modules pin this one, so nothing else uses the table. */
+void snapset_names_exit(void)
+{
+	struct snapset_entry *entry;
+	struct hlist_node *next;
+	int bucket;
+
+	hash_for_each_safe(names, bucket, next, entry, node) {
+		entry_remove(entry);
+		cond_resched();
+	}
+}

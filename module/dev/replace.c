@@ -1,0 +1,98 @@
+// SPDX-License-Identifier: GPL-2.0
+/* SNAPSET_IOC_REPLACE. */
+#include <linux/sched/signal.h>
+#include <linux/sizes.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+
+#include "dev.h"
+
+/* kvmalloc() goes no further. */
+#define MAX_KEYS	(INT_MAX / sizeof(u64))
+#define COPY_STEP	((size_t)SZ_256K)
+
+static int copy_killable(void *to, const void __user *from, size_t bytes)
+{
+	size_t offset;
+
+	for (offset = 0; offset < bytes; offset += COPY_STEP) {
+		if (fatal_signal_pending(current))
+			return -EINTR;
+		if (copy_from_user(to + offset, from + offset, min(bytes - offset, COPY_STEP)))
+			return -EFAULT;
+		cond_resched();
+	}
+	return 0;
+}
+
+/*
+ * The kernel's copy of the keys counts as snapshot memory while it lasts, which
+ * bounds what any number of callers can pin at once.
+ */
+static int replace_from_user(struct snapset *set, const u64 __user *ukeys, u64 count,
+			     struct snapset_view **old)
+{
+	u64 *keys, last;
+	size_t bytes;
+	int err;
+
+	if (!count)
+		return snapset_replace(set, NULL, 0, old);
+	if (count > MAX_KEYS)
+		return -ENOMEM;
+	/* A wild count usually shows here, before it has cost any memory. */
+	if (copy_from_user(&last, ukeys + count - 1, sizeof(last)))
+		return -EFAULT;
+
+	bytes = count * sizeof(*keys);
+	err = snapset_view_charge(bytes);
+	if (err)
+		return err;
+	keys = kvmalloc(bytes, GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
+	err = keys ? copy_killable(keys, ukeys, bytes) : -ENOMEM;
+	if (!err)
+		err = snapset_replace(set, keys, count, old);
+	kvfree(keys);
+	snapset_view_uncharge(bytes);
+	return err;
+}
+
+/**
+ * snapset_ioctl_replace - swap in new contents
+ * @set: the set
+ * @mode: the descriptor's f_mode
+ * @argp: the caller's argument
+ *
+ * Context: Process context. May sleep.
+ * Return: 0 or a snapshot descriptor; or, with the set unchanged, -EBADF,
+ * -EFAULT, -EINVAL, or an error of snapset_fd_reserve() or snapset_replace().
+ */
+int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
+			  const struct snapset_replace __user *argp)
+{
+	struct snapset_replace arg;
+	struct snapset_view *old;
+	struct snapset_fd new;
+	int err;
+
+	if (!(mode & FMODE_WRITE))
+		return -EBADF;
+	if (copy_from_user(&arg, argp, sizeof(arg)))
+		return -EFAULT;
+	if ((arg.flags & ~SNAPSET_REPLACE_FETCH) || arg.reserved)
+		return -EINVAL;
+	if (!(arg.flags & SNAPSET_REPLACE_FETCH))
+		return replace_from_user(set, snapset_user_ptr(arg.keys), arg.count, NULL);
+
+	if (!(mode & FMODE_READ))
+		return -EBADF;
+	err = snapset_snapshot_fd_reserve(&new);
+	if (err)
+		return err;
+	err = replace_from_user(set, snapset_user_ptr(arg.keys), arg.count, &old);
+	if (err) {
+		snapset_fd_cancel(&new);
+		return err;
+	}
+	return snapset_snapshot_fd_install(&new, old);
+}
