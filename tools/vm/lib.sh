@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# What the scripts in tools/vm share: where things are, and the kernels' names.
+
+vm=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
+top=${vm%/tools/vm}
+cache=$(realpath -m "${SNAPSET_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/snapset}")
+
+say() {
+	echo "${0##*/}: $*" >&2
+}
+
+die() {
+	say "$@"
+	exit 2
+}
+
+# Prints the comment that heads the calling script.
+usage() {
+	sed -n '4,/^$/s/^# \?//p' "$0"
+}
+
+deps() {
+	"$top/tools/deps" "$@"
+}
+
+# Keeps the options and variables of a calling make away from kbuild.
+forget_make() {
+	unset MAKEFLAGS MFLAGS MAKELEVEL MAKEOVERRIDES CC CFLAGS CPPFLAGS LDFLAGS \
+		ARCH CROSS_COMPILE KBUILD_OUTPUT
+}
+
+# select_kernel NAME sets:
+#   kernel	NAME, less any suffix that only changes how it is booted
+#   arch	the Debian architecture of its programs
+#   flavour	for a stock kernel, the end of its meta-packages' names
+#   fragments	for a kernel built from source, its files in configs/
+#   boot_args	its own kernel parameters
+#   make_args	what kbuild needs to be told
+#   compiler	the package that compiles for it
+# shellcheck disable=SC2034 # the callers read them
+select_kernel() {
+	kernel=$1 arch=amd64 flavour='' fragments=() boot_args='' make_args=() compiler=gcc
+
+	case $1 in
+	6.1) flavour=amd64 ;;
+	6.12) flavour=6.12-amd64 ;;
+	6.12-none | 6.12-full) kernel=6.12 flavour=6.12-amd64 boot_args=preempt=${1#*-} ;;
+	6.12-rt) flavour=6.12-rt-amd64 ;;
+	arm64)
+		arch=arm64 flavour=6.12-arm64 compiler=gcc-aarch64-linux-gnu
+		make_args=(ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-)
+		;;
+	i386)
+		arch=i386 flavour=686-pae compiler=gcc-i686-linux-gnu
+		make_args=(ARCH=x86 CROSS_COMPILE=i686-linux-gnu-)
+		;;
+	debug | kcsan) fragments=(base qemu "$1") ;;
+	uml) fragments=(base uml) make_args=(ARCH=um) ;;
+	*) die "no kernel '$1'; there are 6.1, 6.12, 6.12-none, 6.12-full," \
+		"6.12-rt, debug, kcsan, uml, arm64 and i386" ;;
+	esac
+}
+
+# cached ENTRY COMMAND...: runs COMMAND unless it has made $cache/ENTRY before.
+# An interrupted COMMAND runs again.
+cached() {
+	local entry=$cache/$1
+
+	shift
+	[[ ! -e $entry/.done ]] || return 0
+	mkdir -p "$cache"
+	{
+		flock -n 8 || { say "waiting for another process to make $entry" && flock 8; }
+		if [[ ! -e $entry/.done ]]; then
+			"$@" >&2
+			touch "$entry/.done"
+		fi
+	} 8>"$entry.lock"
+}
