@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finding and opening sets, and saying why that or an operation failed. */
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli.h"
+
+#define PARAMETERS	"/sys/module/snapset/parameters"
+
+static noreturn void die_device(int err)
+{
+	if (err == -EACCES || err == -EPERM)
+		die("no permission to open %s; run as root, or join a group that a udev rule gives it to (see snapset(8))",
+		    SNAPSET_DEVICE);
+	if (err == -ENOENT && !access("/proc/snapset", F_OK))
+		die("the module is loaded, but %s is missing; mount devtmpfs, or pass the device into this container",
+		    SNAPSET_DEVICE);
+	if (err == -ENOENT || err == -ENODEV || err == -ENXIO)
+		die("the snapset module is not loaded; run 'sudo modprobe snapset', or 'sudo insmod snapset.ko' where it was built");
+	die("cannot open %s: %s", SNAPSET_DEVICE, strerror(-err));
+}
+
+/* Reading asks for no more than read permission. */
+static int device(uint32_t flags)
+{
+	static int fds[2] = { -1, -1 };
+	int *fd = &fds[!!(flags & SNAPSET_OPEN_RDONLY)];
+
+	if (*fd < 0)
+		*fd = snapset_open_device(flags & SNAPSET_OPEN_RDONLY);
+	if (*fd < 0)
+		die_device(*fd);
+	return *fd;
+}
+
+static void check_name(const char *name)
+{
+	if (snapset_check_name(name))
+		die("%s cannot name a set: " NAME_RULE, quote(name));
+}
+
+/* The cause and the cure of an error from an operation on a set. */
+const char *explain(int err)
+{
+	switch (err) {
+	case -ENOENT:
+		return "no such set; 'snapset sets' lists the sets, and 'snapset create' makes one";
+	case -ENOSPC:
+		return "the set is full; delete keys, or create a set with a larger --max-keys";
+	case -ENOMEM:
+		return "out of memory; flush or destroy sets, or raise the limit of this cgroup or of the module (see " PARAMETERS ")";
+	case -ENOBUFS:
+		return "open snapshots hold all the memory allowed them; end programs that keep some, or raise the limit (see " PARAMETERS ")";
+	case -ENOTTY:
+		return "the loaded module does not know this request; upgrade and reload it";
+	default:
+		return strerror(-err);
+	}
+}
+
+const char *explain_create(int err)
+{
+	if (err == -ENOSPC)
+		return "there are too many sets; destroy one, or raise " PARAMETERS "/max_sets";
+	if (err == -EEXIST)
+		return "it exists already; destroy it first, or choose another name";
+	return explain(err);
+}
+
+void die_set(const char *name, int err)
+{
+	die("set '%s': %s", name, explain(err));
+}
+
+/* Return: a descriptor or the error of OPEN. Dies of a bad name or of no device. */
+int try_open_set(const char *name, uint32_t flags, uint32_t kind, uint64_t max_keys)
+{
+	check_name(name);
+	return snapset_open_set(device(flags), name, flags, kind, max_keys);
+}
+
+int open_set(const char *name, uint32_t flags)
+{
+	int set = try_open_set(name, flags, SNAPSET_KIND_DEFAULT, 0);
+
+	if (set < 0)
+		die_set(name, set);
+	return set;
+}
+
+int unlink_set(const char *name)
+{
+	check_name(name);
+	return snapset_unlink(device(0), name);
+}
+
+struct snapset_info set_info(int set)
+{
+	struct snapset_info info;
+	int err = snapset_get_info(set, &info);
+
+	if (err)
+		die("cannot ask %s about a set: %s", SNAPSET_DEVICE, explain(err));
+	return info;
+}
+
+static int names_a_set(const struct dirent *entry)
+{
+	return !snapset_check_name(entry->d_name);
+}
+
+static void for_all_sets(const struct args *args, set_visitor_t fn)
+{
+	struct dirent **entries;
+	size_t index = 0;
+	int count;
+
+	/* A missing module is the better explanation of a missing directory. */
+	device(SNAPSET_OPEN_RDONLY);
+	count = scandir(PROC_SETS, &entries, names_a_set, alphasort);
+	if (count < 0 && errno == EACCES)
+		die("no permission to list the sets: only root may read %s; run as root, or name the sets that you want",
+		    PROC_SETS);
+	if (count < 0)
+		die("cannot list the sets in %s: %m; mount /proc, or name the sets that you want",
+		    PROC_SETS);
+
+	for (int i = 0; i < count; i++) {
+		const char *name = entries[i]->d_name;
+		int set = try_open_set(name, SNAPSET_OPEN_RDONLY, SNAPSET_KIND_DEFAULT, 0);
+
+		if (set >= 0) {
+			fn(args, set, index++);
+			close(set);
+		} else if (set != -ENOENT) {	/* else destroyed since the listing */
+			die_set(name, set);
+		}
+		free(entries[i]);
+	}
+	free(entries);
+	if (!index)
+		die("%s lists no sets, not even 'default'; mount the real /proc, or name the sets that you want",
+		    PROC_SETS);
+}
+
+static bool is_repeat(char *const *names, size_t index)
+{
+	for (size_t i = 0; i < index; i++) {
+		if (!strcmp(names[i], names[index]))
+			return true;
+	}
+	return false;
+}
+
+/* Call @fn once on each set that the operands name or, given none, on every set. */
+void for_each_set(const struct args *args, set_visitor_t fn)
+{
+	size_t index = 0;
+
+	if (!args->nr_operands)
+		for_all_sets(args, fn);
+
+	/* A mistyped name should end the command before it has printed anything. */
+	for (size_t i = 0; i < args->nr_operands; i++)
+		close(open_set(args->operands[i], SNAPSET_OPEN_RDONLY));
+
+	for (size_t i = 0; i < args->nr_operands; i++) {
+		int set;
+
+		if (is_repeat(args->operands, i))
+			continue;
+		set = open_set(args->operands[i], SNAPSET_OPEN_RDONLY);
+		fn(args, set, index++);
+		close(set);
+	}
+}

@@ -1,0 +1,287 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The snapset command: its command line and its help. */
+#include <errno.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli.h"
+
+#define ANY	SIZE_MAX
+
+/* An option is known by a letter, which commands[] uses; only -h and -q are short options. */
+static const struct option options[] = {
+	{ "count",	required_argument,	NULL, 'c' },
+	{ "exist",	no_argument,		NULL, 'e' },
+	{ "file",	required_argument,	NULL, 'o' },
+	{ "format",	required_argument,	NULL, 'F' },
+	{ "from",	required_argument,	NULL, 'f' },
+	{ "help",	no_argument,		NULL, 'h' },
+	{ "initial",	no_argument,		NULL, 'I' },
+	{ "interval",	required_argument,	NULL, 'i' },
+	{ "json",	no_argument,		NULL, 'j' },
+	{ "kind",	required_argument,	NULL, 'k' },
+	{ "long",	no_argument,		NULL, 'l' },
+	{ "max-keys",	required_argument,	NULL, 'm' },
+	{ "quiet",	no_argument,		NULL, 'q' },
+	{ "replace",	no_argument,		NULL, 'r' },
+	{ "to",		required_argument,	NULL, 't' },
+	{ "version",	no_argument,		NULL, 'V' },
+	{}
+};
+
+#define COMMON_OPTIONS	"hjV"
+
+static const struct command {
+	const char *name;
+	int (*run)(const struct args *args);
+	size_t min_operands;
+	size_t max_operands;
+	const char *options;
+	const char *usage;
+	const char *summary;
+} commands[] = {
+	{ "create", cmd_create, 1, 1, "kme",
+	  "NAME [--kind chromatic|hash|bst] [--max-keys N] [--exist]",
+	  "Make an empty set. With --exist, a like set of that name is no error." },
+	{ "destroy", cmd_destroy, 1, 1, "", "NAME",
+	  "Remove a set." },
+	{ "sets", cmd_sets, 0, ANY, "l", "[NAME...] [--long]",
+	  "Print the names of the sets; with --long, their kinds and sizes too." },
+	{ "add", cmd_add, 2, ANY, "", "NAME KEY...",
+	  "Insert keys." },
+	{ "del", cmd_del, 2, ANY, "", "NAME KEY...",
+	  "Delete keys." },
+	{ "test", cmd_test, 2, ANY, "q", "NAME KEY... [--quiet]",
+	  "Exit with 0 if every key is in the set, and with 1 if not." },
+	{ "list", cmd_list, 1, 1, "ftF", "NAME [--from KEY] [--to KEY] [--format dec|hex|ipv4]",
+	  "Print the keys that the set held at one instant, ascending." },
+	{ "count", cmd_count, 1, 1, "ft", "NAME [--from KEY] [--to KEY]",
+	  "Print how many keys the set held at one instant." },
+	{ "load", cmd_load, 1, 2, "r", "NAME [FILE] [--replace]",
+	  "Insert a file's keys, one a line; --replace swaps them in atomically." },
+	{ "flush", cmd_flush, 1, 1, "", "NAME",
+	  "Empty the set in one step." },
+	{ "drain", cmd_drain, 1, 1, "F", "NAME [--format dec|hex|ipv4]",
+	  "Empty the set and print its keys. They go back if the output fails." },
+	{ "stats", cmd_stats, 1, 1, "", "NAME",
+	  "Print the set's kind, size and counters." },
+	{ "watch", cmd_watch, 1, 1, "icIftF",
+	  "NAME [--interval SECONDS] [--count N] [--initial]\n        [--from KEY] [--to KEY] [--format dec|hex|ipv4]",
+	  "Print +KEY and -KEY for what changes between snapshots." },
+	{ "save", cmd_save, 0, ANY, "oF", "[NAME...] [--file FILE] [--format dec|hex|ipv4]",
+	  "Print all sets, or those named, as text that restore reads." },
+	{ "restore", cmd_restore, 0, 1, "o", "[FILE | --file FILE]",
+	  "Check a save, then give each of its sets the saved contents." },
+};
+
+static const struct command *find_command(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (!strcmp(name, commands[i].name))
+			return &commands[i];
+	}
+	die("%s is not a command; 'snapset --help' lists them", quote(name));
+}
+
+static void show_help(const struct command *only)
+{
+	if (only) {
+		out("Usage: snapset %s %s\n%s\n", only->name, only->usage, only->summary);
+	} else {
+		out("Usage: snapset COMMAND [ARGUMENT...]\n");
+		out("Keep sets of 64-bit keys in the kernel, and list them as of one instant.\n\n");
+		for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+			out("  %s %s\n      %s\n", commands[i].name, commands[i].usage,
+			    commands[i].summary);
+	}
+	out("\nEvery command takes --json (keys are strings), --help and --version.\n");
+	out("A KEY is decimal, 0x hex or dotted IPv4. The default FILE is standard input.\n");
+	out("Errors exit with 2. See snapset(8) for more.\n");
+}
+
+static uint64_t key_option(const char *option, const char *text)
+{
+	uint64_t key;
+	const char *why = parse_key(text, &key);
+
+	if (why)
+		die("--%s: %s is not a key: %s", option, quote(text), why);
+	return key;
+}
+
+static uint64_t count_option(const char *option, const char *text)
+{
+	uint64_t count;
+
+	if (strchr(text, '.') || parse_key(text, &count) || !count)
+		die("--%s: %s is not a whole number from 1 to 2^64-1", option, quote(text));
+	return count;
+}
+
+static int interval_option(const char *text)
+{
+	char *end;
+	double ms = strtod(text, &end) * 1000;
+
+	if (*end || !(ms >= 1 && ms < INT_MAX))
+		die("--interval: %s is not a number of seconds from 0.001 to %d", quote(text),
+		    INT_MAX / 1000);
+	return ms + 0.5;
+}
+
+static enum key_format format_option(const char *text)
+{
+	if (!strcmp(text, "dec"))
+		return FORMAT_DEC;
+	if (!strcmp(text, "hex"))
+		return FORMAT_HEX;
+	if (!strcmp(text, "ipv4"))
+		return FORMAT_IPV4;
+	die("--format: %s is not a format: use dec, hex or ipv4", quote(text));
+}
+
+static uint32_t kind_option(const char *text)
+{
+	int kind = snapset_kind_from_name(text);
+
+	if (kind < 0)
+		die("--kind: %s is not a kind of set: " KIND_RULE, quote(text));
+	return kind;
+}
+
+/* Fill in @args, but for its flags, and mark in @given the letter of each option seen. */
+static void parse_arguments(int argc, char **argv, struct args *args, bool *given)
+{
+	int c;
+
+	/* The digits make "-5" an operand, to be refused as a key, not as an option. */
+	while ((c = getopt_long(argc, argv, "-:hq0::1::2::3::4::5::6::7::8::9::", options,
+				NULL)) != -1) {
+		switch (c) {
+		case 1:
+		case '0' ... '9':
+			args->operands[args->nr_operands++] = argv[optind - 1];
+			break;
+		case 'c':
+			args->rounds = count_option("count", optarg);
+			break;
+		case 'F':
+			args->format = format_option(optarg);
+			break;
+		case 'f':
+			args->first = key_option("from", optarg);
+			break;
+		case 'i':
+			args->interval_ms = interval_option(optarg);
+			break;
+		case 'k':
+			args->kind = kind_option(optarg);
+			break;
+		case 'm':
+			args->max_keys = count_option("max-keys", optarg);
+			break;
+		case 'o':
+			args->file = optarg;
+			break;
+		case 't':
+			args->last = key_option("to", optarg);
+			break;
+		case ':':
+			die("%s needs a value; see 'snapset --help'", quote(argv[optind - 1]));
+		case '?':
+			if (optopt && strncmp(argv[optind - 1], "--", 2))
+				die("'-%c' is not an option; see 'snapset --help'", optopt);
+			die("%s is not an option; see 'snapset --help'", quote(argv[optind - 1]));
+		}
+		given[c] = true;
+	}
+	while (optind < argc)
+		args->operands[args->nr_operands++] = argv[optind++];
+}
+
+static void check_arguments(const struct command *cmd, const struct args *args, const bool *given)
+{
+	for (const struct option *opt = options; opt->name; opt++) {
+		if (given[opt->val] && !strchr(COMMON_OPTIONS, opt->val) &&
+		    !strchr(cmd->options, opt->val))
+			die("%s does not take --%s\nUsage: snapset %s %s", cmd->name, opt->name,
+			    cmd->name, cmd->usage);
+	}
+	if (args->nr_operands < cmd->min_operands || args->nr_operands > cmd->max_operands)
+		die("too %s arguments\nUsage: snapset %s %s",
+		    args->nr_operands < cmd->min_operands ? "few" : "many", cmd->name, cmd->usage);
+	if (args->first > args->last)
+		die("--from is greater than --to; swap them");
+}
+
+static int run(int argc, char **argv, char **operands)
+{
+	struct args args = { .operands = operands, .last = UINT64_MAX, .interval_ms = 1000 };
+	const struct command *cmd = NULL;
+	bool given[UCHAR_MAX + 1] = {};
+
+	parse_arguments(argc, argv, &args, given);
+	if (args.nr_operands && !strcmp(*args.operands, "help")) {
+		given['h'] = true;
+		args.operands++;
+		args.nr_operands--;
+	}
+	if (args.nr_operands) {
+		cmd = find_command(*args.operands++);
+		args.nr_operands--;
+	}
+
+	if (given['h']) {
+		show_help(cmd);
+		return EXIT_SUCCESS;
+	}
+	if (given['V']) {
+		out(given['j'] ? "{\"version\":\"%s\"}\n" : "snapset %s\n", SNAPSET_VERSION);
+		return EXIT_SUCCESS;
+	}
+	if (!cmd)
+		die("no command given; 'snapset --help' lists them");
+
+	check_arguments(cmd, &args, given);
+	args.exist = given['e'];
+	args.initial = given['I'];
+	args.json = given['j'];
+	args.verbose = given['l'];
+	args.quiet = given['q'];
+	args.replace = given['r'];
+	return cmd->run(&args);
+}
+
+/* Hold the numbers of closed standard streams, with descriptors that fail when used. */
+static void reserve_standard_fds(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
+			die("cannot open /dev/null: %m");
+	}
+}
+
+int main(int argc, char **argv)
+{
+	char **operands = resize_array(NULL, argc, sizeof(*operands));
+	int status;
+
+	reserve_standard_fds();
+
+	/* Failed output is an error to report, and for drain to recover from. */
+	signal(SIGPIPE, SIG_IGN);
+	signal(SIGXFSZ, SIG_IGN);
+
+	status = run(argc, argv, operands);
+	free(operands);
+	if (out_flush())
+		die_output(out_error());
+	if (fclose(stdout))
+		die_output(-errno);
+	return status;
+}
