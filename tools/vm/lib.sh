@@ -38,10 +38,12 @@ forget_make() {
 #   fragments	for a kernel built from source, its files in configs/
 #   boot_args	its own kernel parameters
 #   make_args	what kbuild needs to be told
+#   image_args	what else it needs to be told to build the kernel itself
 #   compiler	the package that compiles for it
 # shellcheck disable=SC2034 # the callers read them
 select_kernel() {
-	kernel=$1 arch=amd64 flavour='' fragments=() boot_args='' make_args=() compiler=gcc
+	kernel=$1 arch=amd64 flavour='' boot_args='' compiler=gcc
+	fragments=() make_args=() image_args=()
 
 	case $1 in
 	6.1) flavour=amd64 ;;
@@ -56,7 +58,12 @@ select_kernel() {
 		arch=i386 flavour=686-pae compiler=gcc-i686-linux-gnu
 		make_args=(ARCH=x86 CROSS_COMPILE=i686-linux-gnu-)
 		;;
-	debug | kcsan) fragments=(base qemu "$1") ;;
+	debug) fragments=(base qemu debug) ;;
+	kcsan)
+		# Linux has races of its own by the strict rules. Rather than
+		# filter reports, instrument its barriers and modules' accesses.
+		fragments=(base qemu kcsan) image_args=(CFLAGS_KCSAN=-D__KCSAN_INSTRUMENT_BARRIERS__)
+		;;
 	uml) fragments=(base uml) make_args=(ARCH=um) ;;
 	*) die "no kernel '$1'; there are 6.1, 6.12, 6.12-none, 6.12-full," \
 		"6.12-rt, debug, kcsan, uml, arm64 and i386" ;;
