@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0
+
+.PHONY: lint check-lint
+
+lint: check-lint ## run the static checks, on everything or on PATHS='...'
+
+check-lint:
+	@tools/lint/run $(PATHS)

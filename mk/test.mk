@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0
+# A suite is a target check-NAME that prints TAP; see docs/testing.md.
+
+SUITES += runner
+SUITES_ALL += checkers build-i386 build-arm64
+
+.PHONY: test test-all check-runner check-checkers
+
+test: ## run lint and the everyday suites, or SUITES='...'
+	@MAKE=$(MAKE) tools/test/run $(if $(filter file,$(origin SUITES)),lint) $(SUITES)
+
+test-all: ## run lint and every suite, on every kernel
+	@MAKE=$(MAKE) tools/test/run lint $(SUITES) $(SUITES_ALL)
+
+check-runner check-checkers: check-%:
+	@tools/test/test-$*
+
+check-build-%:
+	@echo 1..1
+	@tools/vm/kbuild --out build/strict/$* $* W=1 KCFLAGS=-Werror
+	@echo "ok 1 snapset.ko builds for $* without warnings"
