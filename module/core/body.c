@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+/* A body's life and counters. */
+#include <linux/err.h>
+
+#include "core/body.h"
+
+/* Bodies that may await freeing before the making of new ones is throttled. */
+#define MAX_DYING	1024
+
+atomic_long_t snapset_set_bytes ____cacheline_aligned;
+
+/* Bodies ever put for the last time, and ever freed. */
+static atomic_long_t bodies_doomed ____cacheline_aligned;
+static atomic_long_t bodies_freed;
+
+static long bodies_dying(void)
+{
+	return atomic_long_read(&bodies_doomed) - atomic_long_read(&bodies_freed);
+}
+
+bool snapset_bodies_dying(void)
+{
+	return bodies_dying() > 0;
+}
+
+/**
+ * snapset_wait_for_memory - let what is already on its way out be freed
+ *
+ * Context: Process context. Sleeps, killably.
+ * Return: Whether there was anything, so that a failed allocation is worth
+ * another try.
+ */
+bool snapset_wait_for_memory(void)
+{
+	long goal = atomic_long_read(&bodies_doomed);
+	bool waited = snapset_reclaim_wait();
+
+	while (goal - atomic_long_read(&bodies_freed) > 0 && snapset_nap())
+		waited = true;
+	return waited;
+}
+
+static unsigned long sum(const long __percpu *counter)
+{
+	long total = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		total += READ_ONCE(*per_cpu_ptr(counter, cpu));
+	return total > 0 ? total : 0;
+}
+
+/* The number of keys, off by no more than the updates that overlap the call. */
+unsigned long snapset_body_count(const struct snapset_body *body)
+{
+	return sum(&body->tally->count);
+}
+
+unsigned long snapset_body_bytes(const struct snapset_body *body)
+{
+	return sum(&body->tally->bytes);
+}
+
+/* If the caller has migrated, this folds another CPU's drift, which is as good. */
+void snapset_body_fold_count(struct snapset_body *body, struct snapset_op *op)
+{
+	atomic_long_add(this_cpu_xchg(body->tally->count_drift, 0), &body->estimate);
+	if (body->ops->untidy && body->ops->untidy(body->root, snapset_body_estimate(body)))
+		op->untidy = true;
+}
+
+void snapset_body_fold_bytes(struct snapset_body *body)
+{
+	atomic_long_add(this_cpu_xchg(body->tally->bytes_drift, 0), &snapset_set_bytes);
+}
+
+/**
+ * snapset_body_plan_tidy - see that a body gets tidied, if it really needs it
+ * @body: a body that has asked for it
+ * @may_sleep: whether the caller can do it, at its own cgroup's expense
+ *
+ * Context: Inside an RCU read-side section.
+ * Return: NULL, or a reference to pass to snapset_body_tidy() after the section.
+ */
+struct snapset_body *snapset_body_plan_tidy(struct snapset_body *body, bool may_sleep)
+{
+	if (!body->ops->untidy(body->root, snapset_body_count(body)) ||
+	    !refcount_inc_not_zero(&body->refs))
+		return NULL;
+	if (may_sleep)
+		return body;
+	if (!queue_work(snapset_workqueue, &body->tidy_work))
+		snapset_body_put(body);
+	return NULL;
+}
+
+/* Tidy @body, and drop a reference to it. Sleeps. */
+void snapset_body_tidy(struct snapset_body *body)
+{
+	struct snapset_op op = {};
+	bool again;
+
+	do {
+		again = body->ops->tidy(body->root, &op, snapset_body_count(body));
+		snapset_body_account(body, &op);
+	} while (again);
+	snapset_body_put(body);
+}
+
+static void tidy_work(struct work_struct *work)
+{
+	snapset_body_tidy(container_of(work, struct snapset_body, tidy_work));
+}
+
+static void free_work(struct work_struct *work)
+{
+	struct snapset_body *body = container_of(to_rcu_work(work), struct snapset_body,
+						 free_work);
+	long charged = 0;
+	int cpu;
+
+	body->ops->destroy(body->root);
+	for_each_possible_cpu(cpu) {
+		const struct snapset_tally *tally = per_cpu_ptr(body->tally, cpu);
+
+		charged += tally->bytes - tally->bytes_drift;
+	}
+	atomic_long_sub(charged, &snapset_set_bytes);
+	free_percpu(body->tally);
+	kfree(body);
+	atomic_long_inc(&bodies_freed);
+}
+
+static struct snapset_body *build(u32 kind, const u64 *keys, size_t count)
+{
+	struct snapset_body *body = kzalloc(sizeof(*body), SNAPSET_GFP);
+	struct snapset_op op = { .bytes = sizeof(*body) };
+	struct snapset_tally *tally;
+	int cpu;
+
+	if (!body)
+		return NULL;
+	body->kind = kind;
+	body->ops = snapset_kind_get(kind);
+	body->tally = alloc_percpu_gfp(struct snapset_tally, SNAPSET_GFP);
+	if (body->tally)
+		body->root = body->ops->create(&op, keys, count);
+	if (!body->root) {
+		free_percpu(body->tally);
+		kfree(body);
+		return NULL;
+	}
+
+	/* The items that it starts with have the ids below @count. */
+	for_each_possible_cpu(cpu)
+		per_cpu_ptr(body->tally, cpu)->id = count + cpu;
+	tally = raw_cpu_ptr(body->tally);
+	tally->count = count;
+	tally->bytes = op.bytes;
+	atomic_long_set(&body->estimate, count);
+	atomic_long_add(op.bytes, &snapset_set_bytes);
+	refcount_set(&body->refs, 1);
+	INIT_WORK(&body->tidy_work, tidy_work);
+	INIT_RCU_WORK(&body->free_work, free_work);
+	return body;
+}
+
+/* Claim the memory first, so that large builds cannot pass the quota together. */
+static struct snapset_body *build_within_quota(u32 kind, const u64 *keys, size_t count)
+{
+	size_t claim = array_size(count, snapset_kind_get(kind)->key_bytes);
+	struct snapset_body *body = NULL;
+
+	if (claim > READ_ONCE(snapset_limits.set_bytes) || claim > LONG_MAX / 2)
+		return NULL;
+	atomic_long_add(claim, &snapset_set_bytes);
+	/* An empty body is how a set is cleared, which must work over the quota. */
+	if (!count || !snapset_over_quota())
+		body = build(kind, keys, count);
+	atomic_long_sub(claim, &snapset_set_bytes);
+	return body;
+}
+
+/**
+ * snapset_body_create - build a body
+ * @kind: a known SNAPSET_KIND_*
+ * @keys: its keys, distinct and ascending
+ * @count: their number
+ *
+ * Context: Process context. May sleep.
+ * Return: The body with one reference, or ERR_PTR() of -ENOMEM or -EINTR.
+ */
+struct snapset_body *snapset_body_create(u32 kind, const u64 *keys, size_t count)
+{
+	struct snapset_body *body;
+
+	if (bodies_dying() > MAX_DYING)
+		snapset_wait_for_memory();
+	body = build_within_quota(kind, keys, count);
+	if (!body && snapset_wait_for_memory())
+		body = build_within_quota(kind, keys, count);
+	return body ?: ERR_PTR(fatal_signal_pending(current) ? -EINTR : -ENOMEM);
+}
+
+/* Take a reference to the body that @set has at some instant during the call. */
+struct snapset_body *snapset_body_get(struct snapset *set)
+{
+	struct snapset_body *body;
+
+	rcu_read_lock();
+	do {
+		body = rcu_dereference(set->body);
+	} while (!refcount_inc_not_zero(&body->refs));
+	rcu_read_unlock();
+	return body;
+}
+
+/* Drop a reference. Any context but NMI. */
+void snapset_body_put(struct snapset_body *body)
+{
+	if (refcount_dec_and_test(&body->refs)) {
+		atomic_long_inc(&bodies_doomed);
+		queue_rcu_work(snapset_workqueue, &body->free_work);
+	}
+}

@@ -1,0 +1,153 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A set is a handle that points to a body: one structure, with its counters and
+ * its collector. Replacing a set's contents swings that pointer to another body.
+ */
+#ifndef _SNAPSET_BODY_H
+#define _SNAPSET_BODY_H
+
+#include <linux/cache.h>
+#include <linux/percpu.h>
+#include <linux/rcupdate.h>
+#include <linux/refcount.h>
+
+#include "core/core.h"
+#include "core/kinds.h"
+#include "core/reclaim.h"
+
+/* How far a CPU's counters may drift before it adds them to the shared ones. */
+#define SNAPSET_COUNT_BATCH	64
+#define SNAPSET_BYTES_BATCH	32768
+
+struct snapset_collector;
+
+/**
+ * struct snapset_tally - one CPU's share of a body's counters
+ * @id: the last item id given out here; each CPU has its own residue class
+ * @count: keys added less keys removed
+ * @count_drift: the part of @count that is not yet in the body's estimate
+ * @bytes: memory taken less memory retired
+ * @bytes_drift: the part of @bytes that is not yet in snapset_set_bytes
+ */
+struct snapset_tally {
+	u64 id;
+	long count;
+	long count_drift;
+	long bytes;
+	long bytes_drift;
+};
+
+/**
+ * struct snapset_body - the contents of a set
+ * @kind: SNAPSET_KIND_*
+ * @root: the structure
+ * @tally: the counters
+ * @collector: the one collector that may be active, or NULL
+ * @ops: the functions of @kind
+ * @estimate: the number of keys, within SNAPSET_COUNT_BATCH for each CPU
+ * @refs: held by the set, and by whoever uses the body outside a section
+ * @tidy_work: tidies on behalf of writers that may not sleep
+ * @free_work: frees the body a grace period after the last reference
+ */
+struct snapset_body {
+	u32 kind;
+	void *root;
+	struct snapset_tally __percpu *tally;
+	struct snapset_collector __rcu *collector;
+	const struct snapset_kind *ops;
+
+	atomic_long_t estimate ____cacheline_aligned;
+
+	refcount_t refs ____cacheline_aligned;
+	struct work_struct tidy_work;
+	struct rcu_work free_work;
+};
+
+/**
+ * struct snapset - a set
+ * @body: its contents
+ * @max_keys: its capacity
+ * @kind: SNAPSET_KIND_*
+ * @refs: its users
+ * @hungry: snapshots that keep finding a collector for some other range
+ * @overflows: how many collectors in a row have run out of room for reports
+ * @snapshots: see &struct snapset_stats
+ * @joins: likewise
+ * @reports: likewise
+ * @restarts: likewise
+ * @replaces: likewise
+ */
+struct snapset {
+	struct snapset_body __rcu *body;
+	u64 max_keys;
+	u32 kind;
+
+	refcount_t refs ____cacheline_aligned;
+	atomic_t hungry;
+	unsigned int overflows;
+	atomic64_t snapshots;
+	atomic64_t joins;
+	atomic64_t reports;
+	atomic64_t restarts;
+	atomic64_t replaces;
+};
+
+/* The memory of all bodies, less each CPU's drift. */
+extern atomic_long_t snapset_set_bytes;
+
+struct snapset_body *snapset_body_create(u32 kind, const u64 *keys, size_t count);
+struct snapset_body *snapset_body_get(struct snapset *set);
+void snapset_body_put(struct snapset_body *body);
+unsigned long snapset_body_count(const struct snapset_body *body);
+unsigned long snapset_body_bytes(const struct snapset_body *body);
+void snapset_body_fold_count(struct snapset_body *body, struct snapset_op *op);
+void snapset_body_fold_bytes(struct snapset_body *body);
+struct snapset_body *snapset_body_plan_tidy(struct snapset_body *body, bool may_sleep);
+void snapset_body_tidy(struct snapset_body *body);
+bool snapset_bodies_dying(void);
+bool snapset_wait_for_memory(void);
+
+static inline unsigned long snapset_body_estimate(const struct snapset_body *body)
+{
+	long count = atomic_long_read(&body->estimate);
+
+	return count > 0 ? count : 0;
+}
+
+static inline bool snapset_over_quota(void)
+{
+	long bytes = atomic_long_read(&snapset_set_bytes);
+
+	return bytes > 0 && bytes > READ_ONCE(snapset_limits.set_bytes);
+}
+
+/* Count a key in or out, within the read-side section that added or marked it. */
+static __always_inline void snapset_body_add_count(struct snapset_body *body,
+						   struct snapset_op *op, long change)
+{
+	long drift;
+
+	this_cpu_add(body->tally->count, change);
+	drift = this_cpu_add_return(body->tally->count_drift, change);
+	if (unlikely(abs(drift) >= SNAPSET_COUNT_BATCH))
+		snapset_body_fold_count(body, op);
+}
+
+/* Account for the memory that @op has taken and retired so far. */
+static __always_inline void snapset_body_account(struct snapset_body *body,
+						 struct snapset_op *op)
+{
+	if (op->bytes) {
+		long drift;
+
+		this_cpu_add(body->tally->bytes, op->bytes);
+		drift = this_cpu_add_return(body->tally->bytes_drift, op->bytes);
+		if (unlikely(abs(drift) >= SNAPSET_BYTES_BATCH))
+			snapset_body_fold_bytes(body);
+		op->bytes = 0;
+	}
+	if (op->retired)
+		snapset_reclaim(op);
+}
+
+#endif /* _SNAPSET_BODY_H */

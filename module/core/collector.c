@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Installing, joining, reporting to and finishing a collector. See collector.h. */
+#include <linux/cpumask.h>
+#include <linux/minmax.h>
+#include <linux/overflow.h>
+
+#include "core/collector.h"
+
+/* Chunks that any collector may have, besides one for each CPU. Tests lower it. */
+#ifndef SNAPSET_MIN_CHUNKS
+#define SNAPSET_MIN_CHUNKS	256
+#endif
+
+/* Each overflow in a row doubles the next collector's room, up to this often. */
+#define MAX_DOUBLINGS		4U
+
+/* After so many overflows in a row, writers are slowed. */
+#define URGENT_OVERFLOWS	2
+
+static bool wants(const struct snapset_collector *collector, const struct snapset_item *item)
+{
+	if (item->key < collector->first || item->key > collector->last ||
+	    !snapset_collector_active(collector))
+		return false;
+	snapset_pause(SNAPSET_AT_ACTIVE, item->key);
+	return true;
+}
+
+/*
+ * An update never fails for its report. It ends the collector instead, unless an
+ * iterator has just done so, in which case the report is too late to be needed.
+ */
+static void report(struct snapset_collector *collector, struct snapset_op *op,
+		   const struct snapset_item *item, u64 kind)
+{
+	snapset_pause(SNAPSET_AT_APPEND, item->key);
+	if (unlikely(!snapset_log_append(collector, op,
+					 (struct snapset_record){ item->key, item->id << 1 | kind })))
+		cmpxchg(&collector->result, NULL, SNAPSET_POISON);
+}
+
+/* Report that @item is linked. Inside the section that read @collector. */
+void snapset_collector_insert(struct snapset_collector *collector, struct snapset_op *op,
+			      const struct snapset_item *item)
+{
+	if (!wants(collector, item))
+		return;
+	/*
+	 * B3: the collector before the mark; pairs with the xchg() of a deleter
+	 * that found no collector, and whose item must not be reported as present.
+	 */
+	smp_mb();
+	if (!snapset_item_marked(item))
+		report(collector, op, item, 0);
+}
+
+/* Report that @item is marked. Inside the section that read @collector. */
+void snapset_collector_delete(struct snapset_collector *collector, struct snapset_op *op,
+			      const struct snapset_item *item)
+{
+	if (wants(collector, item))
+		report(collector, op, item, SNAPSET_REPORT_DELETE);
+}
+
+static size_t collector_bytes(void)
+{
+	const struct snapset_collector *collector = NULL;
+
+	return struct_size(collector, logs, nr_cpu_ids);
+}
+
+static struct snapset_collector *collector_alloc(struct snapset *set,
+						 const struct snapset_body *body)
+{
+	unsigned int overflows = READ_ONCE(set->overflows);
+	struct snapset_collector *collector;
+
+	collector = kzalloc(collector_bytes(), SNAPSET_GFP);
+	if (!collector)
+		return NULL;
+	/* A walk takes time in proportion to the keys, and so do the reports. */
+	collector->max_chunks = SNAPSET_MIN_CHUNKS + nr_cpu_ids +
+				snapset_body_estimate(body) / SNAPSET_CHUNK_REPORTS;
+	collector->max_chunks <<= min(overflows, MAX_DOUBLINGS);
+	collector->urgent = overflows >= URGENT_OVERFLOWS;
+	refcount_set(&collector->users, 1);
+	return collector;
+}
+
+static bool swap_collector(struct snapset_body *body, struct snapset_collector *old,
+			   struct snapset_collector *new)
+{
+	return unrcu_pointer(cmpxchg(&body->collector, RCU_INITIALIZER(old),
+				     RCU_INITIALIZER(new))) == old;
+}
+
+static bool join(struct snapset_collector *collector)
+{
+	/*
+	 * B4: the collector before the walk, as if this thread had installed it;
+	 * pairs with B1 and B2 in updates. Also B5: all that came before this
+	 * snapshot, before the test below; pairs with snapset_logs_seal().
+	 */
+	smp_mb();
+	/* With no users left it is abandoned, and as good as inactive. */
+	return snapset_collector_active(collector) && refcount_inc_not_zero(&collector->users);
+}
+
+/**
+ * snapset_collector_enter - join the active collector, or install one
+ * @set: the set
+ * @body: its body, to which the caller has a reference
+ * @first: lowest key that a new collector must cover
+ * @last: highest key that it must cover
+ *
+ * There is never more than one active collector, since two could order a pair of
+ * pending updates differently. So the one returned may cover some other range,
+ * and the caller must then help to finish it and try again. While any snapshot
+ * has had to do that too often, new collectors cover every key.
+ *
+ * Context: Process context. May sleep.
+ * Return: A collector for snapset_collector_leave(), or NULL if there is no memory.
+ */
+struct snapset_collector *snapset_collector_enter(struct snapset *set,
+						  struct snapset_body *body,
+						  u64 first, u64 last)
+{
+	struct snapset_collector *collector, *fresh = collector_alloc(set, body);
+
+	if (!fresh)
+		return NULL;
+
+	rcu_read_lock();
+	for (;;) {
+		bool hungry = atomic_read(&set->hungry);
+
+		collector = rcu_dereference(body->collector);
+		if (collector && join(collector))
+			break;
+		fresh->first = hungry ? 0 : first;
+		fresh->last = hungry ? U64_MAX : last;
+		snapset_pause(SNAPSET_AT_INSTALL, 0);
+		/* B1: the collector before the walk; pairs with B1 and B2 in updates. */
+		if (swap_collector(body, collector, fresh)) {
+			collector = fresh;
+			break;
+		}
+	}
+	rcu_read_unlock();
+
+	if (collector != fresh) {
+		atomic64_inc(&set->joins);
+		kfree(fresh);
+	}
+	snapset_pause(SNAPSET_AT_ENTERED, 0);
+	return collector;
+}
+
+/**
+ * snapset_collector_finish - walk until some iterator has published a haul
+ * @body: the body
+ * @collector: a collector that the caller has entered
+ *
+ * Context: Process context. May sleep.
+ * Return: The published haul, which lasts until the caller leaves; SNAPSET_POISON;
+ * or ERR_PTR() of -ENOMEM or -EINTR, with the collector perhaps still active.
+ */
+const struct snapset_haul *snapset_collector_finish(struct snapset_body *body,
+						    struct snapset_collector *collector)
+{
+	struct snapset_haul *haul;
+
+	haul = snapset_haul_walk(body, collector->first, collector->last, &collector->result);
+	if (IS_ERR(haul))
+		return haul;
+	if (haul) {
+		snapset_pause(SNAPSET_AT_WALKED, 0);
+		/* B8: the walk and its haul first; pairs with the acquire below. */
+		if (cmpxchg(&collector->result, NULL, haul))
+			snapset_haul_free(haul);
+	}
+	/* Only spares updates a look at the collector. */
+	swap_collector(body, collector, NULL);
+
+	/* B8: pairs with the cmpxchg() above. */
+	return smp_load_acquire(&collector->result);
+}
+
+/* Stop using a collector. The last to leave frees it, finished or not. Sleeps. */
+void snapset_collector_leave(struct snapset_body *body, struct snapset_collector *collector)
+{
+	struct snapset_op op = {};
+	struct snapset_haul *haul;
+
+	if (!refcount_dec_and_test(&collector->users))
+		return;
+	swap_collector(body, collector, NULL);
+
+	/* Reporters only compare the result with NULL. */
+	haul = READ_ONCE(collector->result);
+	if (!IS_ERR(haul))
+		snapset_haul_free(haul);
+	snapset_logs_close(collector, &op);
+	snapset_retire(&op, &collector->link, collector_bytes());
+	snapset_reclaim(&op);
+	if (op.backoff)
+		snapset_reclaim_throttle();
+}

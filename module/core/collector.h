@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The snap-collector, which the iterators of one snapshot share.
+ *
+ * While it is active, updates report to it and each iterator walks the set into a
+ * haul of its own. The first to finish publishes its haul, and that one cmpxchg
+ * also deactivates the collector: it is the instant of the snapshot. Then each
+ * iterator seals the logs of reports, and merges them with the published haul.
+ */
+#ifndef _SNAPSET_COLLECTOR_H
+#define _SNAPSET_COLLECTOR_H
+
+#include <linux/err.h>
+
+#include "core/body.h"
+#include "core/haul.h"
+
+/* A report is a record whose id is shifted up to make room for this bit. */
+#define SNAPSET_REPORT_DELETE	1
+
+/* Published in place of a haul when a report found no room. */
+#define SNAPSET_POISON		ERR_PTR(-EAGAIN)
+
+/* Reports in a chunk, which then fills a page. Tests lower it. */
+#ifndef SNAPSET_CHUNK_REPORTS
+#define SNAPSET_CHUNK_REPORTS	254
+#endif
+
+/**
+ * struct snapset_chunk - a stretch of one CPU's log
+ * @link: for snapset_retire()
+ * @prev: the chunk before, which is full
+ * @base: number of reports in all chunks before
+ * @used: number of reports in this one
+ * @reports: the reports
+ */
+struct snapset_chunk {
+	struct llist_node link;
+	struct snapset_chunk *prev;
+	unsigned long base;
+	unsigned long used;
+	struct snapset_record reports[SNAPSET_CHUNK_REPORTS];
+};
+
+/**
+ * struct snapset_log - one CPU's reports
+ * @head: the newest chunk, NULL, or an error pointer once the log is closed
+ * @sealed: 0, or 1 more than the number of reports that count
+ */
+struct snapset_log {
+	struct snapset_chunk *head;
+	unsigned long sealed;
+};
+
+/**
+ * struct snapset_collector - one snapshot in the making
+ * @link: for snapset_retire()
+ * @result: NULL while active; then a haul, or SNAPSET_POISON
+ * @first: lowest key that it covers
+ * @last: highest key that it covers
+ * @max_chunks: the most that its logs may hold together
+ * @urgent: earlier collectors overflowed, so writers should let this one finish
+ * @users: its iterators; reporters rely on RCU instead
+ * @chunks: chunks that its logs have asked for
+ * @logs: one for each possible CPU
+ */
+struct snapset_collector {
+	struct llist_node link;
+	struct snapset_haul *result;
+	u64 first;
+	u64 last;
+	unsigned long max_chunks;
+	bool urgent;
+	refcount_t users;
+	atomic_long_t chunks;
+	struct snapset_log logs[];
+};
+
+extern atomic_long_t snapset_log_bytes;
+
+static inline bool snapset_collector_active(const struct snapset_collector *collector)
+{
+	return !READ_ONCE(collector->result);
+}
+
+struct snapset_collector *snapset_collector_enter(struct snapset *set,
+						  struct snapset_body *body,
+						  u64 first, u64 last);
+const struct snapset_haul *snapset_collector_finish(struct snapset_body *body,
+						    struct snapset_collector *collector);
+void snapset_collector_leave(struct snapset_body *body, struct snapset_collector *collector);
+void snapset_collector_insert(struct snapset_collector *collector, struct snapset_op *op,
+			      const struct snapset_item *item);
+void snapset_collector_delete(struct snapset_collector *collector, struct snapset_op *op,
+			      const struct snapset_item *item);
+
+typedef void snapset_reports_fn(void *arg, const struct snapset_record *reports, size_t count);
+
+bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *op,
+			struct snapset_record report);
+size_t snapset_logs_seal(struct snapset_collector *collector);
+void snapset_logs_read(const struct snapset_collector *collector, snapset_reports_fn *fn,
+		       void *arg);
+void snapset_logs_close(struct snapset_collector *collector, struct snapset_op *op);
+
+#endif /* _SNAPSET_COLLECTOR_H */

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Starting and stopping the core, and its module-wide limits. */
+#include <linux/cpumask.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/sizes.h>
+
+#include "core/body.h"
+#include "core/collector.h"
+#include "core/view.h"
+
+struct snapset_limits snapset_limits __read_mostly;
+
+static void set_default(unsigned long *limit, unsigned long value)
+{
+	if (!*limit)
+		*limit = value;
+}
+
+/**
+ * snapset_core_init - get ready to create sets
+ *
+ * Context: Process context. May sleep.
+ * Return: 0 or -ENOMEM.
+ */
+int snapset_core_init(void)
+{
+	/* A 32-bit kernel has at most 1 GiB for itself, whatever the machine has. */
+	unsigned long reach = BITS_PER_LONG == 32 ? SZ_1G : LONG_MAX;
+	unsigned long ram = min(totalram_pages(), reach / PAGE_SIZE) * PAGE_SIZE;
+	int err;
+
+	set_default(&snapset_limits.max_keys, 1UL << 26);
+	set_default(&snapset_limits.set_bytes, ram / 3 * 2);
+	set_default(&snapset_limits.view_bytes, ram / 4);
+	set_default(&snapset_limits.log_bytes, ram / 16);
+	set_default(&snapset_limits.retired_bytes,
+		    clamp_t(unsigned long, ram / 64 / num_possible_cpus(), SZ_256K, SZ_32M));
+
+	err = snapset_kinds_init();
+	if (err)
+		return err;
+	err = snapset_reclaim_init();
+	if (err)
+		snapset_kinds_exit();
+	return err;
+}
+
+/**
+ * snapset_core_drain - wait until no background work is left
+ *
+ * Context: Process context, with no calls on any set in progress. Sleeps.
+ */
+void snapset_core_drain(void)
+{
+	/* A worker may ask for another grace period, which one barrier misses. */
+	do {
+		rcu_barrier();
+		flush_workqueue(snapset_workqueue);
+	} while (snapset_reclaim_busy() || snapset_bodies_dying());
+}
+
+/**
+ * snapset_core_exit - undo snapset_core_init()
+ *
+ * Context: Process context, after the last snapset_put(). Sleeps.
+ */
+void snapset_core_exit(void)
+{
+	struct snapset_usage usage;
+
+	snapset_core_drain();
+	snapset_read_usage(&usage);
+	WARN_ON_ONCE(atomic_long_read(&snapset_set_bytes) || usage.view_bytes ||
+		     usage.log_bytes || usage.retired_bytes);
+	snapset_reclaim_exit();
+	snapset_kinds_exit();
+}
+
+/**
+ * snapset_read_usage - read how much memory the module holds
+ * @usage: receives the figures
+ *
+ * Context: Any context.
+ */
+void snapset_read_usage(struct snapset_usage *usage)
+{
+	long set_bytes = atomic_long_read(&snapset_set_bytes);
+
+	usage->set_bytes = max(set_bytes, 0L);
+	usage->view_bytes = atomic_long_read(&snapset_view_bytes);
+	usage->log_bytes = atomic_long_read(&snapset_log_bytes);
+	usage->retired_bytes = snapset_reclaim_bytes();
+}

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Walking a set into a haul. */
+#include <linux/err.h>
+#include <linux/minmax.h>
+#include <linux/mm.h>
+#include <linux/sizes.h>
+
+#include "core/haul.h"
+
+/* Blocks start small, for short ranges, and double. Tests lower the start. */
+#ifndef SNAPSET_FIRST_BLOCK
+#define SNAPSET_FIRST_BLOCK	SZ_2K
+#endif
+#define USUAL_BLOCK		SZ_32K
+
+/* Make one slice of a walk, in a section of its own, and give way. Sleeps. */
+void snapset_walk_slice(struct snapset_body *body, struct snapset_walk *walk)
+{
+	walk->full = false;
+	rcu_read_lock();
+	body->ops->walk(body->root, walk);
+	rcu_read_unlock();
+	if (!walk->done) {
+		snapset_pause(SNAPSET_AT_WALK_BREAK, 0);
+		cond_resched();
+	}
+}
+
+/**
+ * snapset_haul_walk - walk a range of keys
+ * @body: a body to which the caller has a reference
+ * @first: lowest key
+ * @last: highest key
+ * @published: the walk is abandoned once this holds anything but NULL
+ *
+ * Context: Process context. May sleep.
+ * Return: The haul, NULL if abandoned, or ERR_PTR() of -ENOMEM or -EINTR.
+ */
+struct snapset_haul *snapset_haul_walk(struct snapset_body *body, u64 first, u64 last,
+				       struct snapset_haul *const *published)
+{
+	struct snapset_walk walk = { .first = first, .last = last, .full = true };
+	struct snapset_haul *haul = NULL, **tail = &haul, *block = NULL;
+	size_t bytes = SNAPSET_FIRST_BLOCK;
+	int err = 0;
+
+	while (!READ_ONCE(*published)) {
+		if (fatal_signal_pending(current)) {
+			err = -EINTR;
+			break;
+		}
+		if (walk.full) {
+			/* A block stays empty if a whole bucket did not fit it. */
+			if (block && (bytes < USUAL_BLOCK || !block->count))
+				bytes *= 2;
+			block = kvmalloc(bytes, SNAPSET_GFP);
+			if (!block) {
+				err = -ENOMEM;
+				break;
+			}
+			block->next = NULL;
+			*tail = block;
+			tail = &block->next;
+			walk.next = block->records;
+			walk.end = walk.next + (bytes - sizeof(*block)) / sizeof(*walk.next);
+		}
+		snapset_walk_slice(body, &walk);
+		block->count = walk.next - block->records;
+		if (walk.done)
+			return haul;
+	}
+	snapset_haul_free(haul);
+	return ERR_PTR(err);
+}
+
+/* Free a haul, or nothing if it is NULL. Sleeps. */
+void snapset_haul_free(struct snapset_haul *haul)
+{
+	size_t blocks = 0;
+
+	while (haul) {
+		struct snapset_haul *next = haul->next;
+
+		kvfree(haul);
+		haul = next;
+		snapset_breathe(++blocks);
+	}
+}

@@ -1,0 +1,206 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A collector's logs of reports, one for each CPU.
+ *
+ * Only its own CPU appends to a log, with interrupts off for those few stores, so
+ * a report takes no atomic instruction and writes no shared cache line. A log
+ * belongs to the collector and stays readable when its CPU goes offline.
+ *
+ * Sealing a log does not stop a late reporter. It fixes how many reports count:
+ * the first iterator to get there records the length, and the others adopt it. A
+ * report that misses the seal comes from an update that overlaps the snapshot's
+ * instant, and on which nothing in the snapshot depends.
+ */
+#include <linux/cpumask.h>
+#include <linux/irqflags.h>
+#include <linux/minmax.h>
+#include <linux/smp.h>
+
+#include "core/collector.h"
+
+#define LOG_CLOSED	ERR_PTR(-ESHUTDOWN)
+
+atomic_long_t snapset_log_bytes ____cacheline_aligned;
+
+static void uncharge(unsigned long chunks)
+{
+	atomic_long_sub(chunks * sizeof(struct snapset_chunk), &snapset_log_bytes);
+}
+
+/*
+ * Chunks are charged to no cgroup: they serve the iterator, and a writer at its
+ * limit would otherwise keep all snapshots from finishing. Past the module's
+ * limit a collector still gets one for each CPU, so that iterators which have
+ * stalled with full logs slow the others down but do not stop them.
+ */
+static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector,
+					 struct snapset_op *op)
+{
+	unsigned long chunks = atomic_long_inc_return(&collector->chunks);
+	struct snapset_chunk *chunk = NULL;
+	unsigned long bytes;
+
+	if (chunks > collector->max_chunks)
+		return NULL;
+	if (collector->urgent)
+		op->backoff = true;
+
+	bytes = atomic_long_add_return(sizeof(*chunk), &snapset_log_bytes);
+	if (bytes <= READ_ONCE(snapset_limits.log_bytes) || chunks <= nr_cpu_ids)
+		chunk = kmalloc(sizeof(*chunk), GFP_NOWAIT | __GFP_NOWARN);
+	if (!chunk)
+		uncharge(1);
+	return chunk;
+}
+
+/*
+ * Append to this CPU's log, using up *@spare if it needs a new chunk. Returns false
+ * if it needs one and there is none. Interrupts are off.
+ */
+static __always_inline bool append(struct snapset_log *log, struct snapset_record report,
+				   struct snapset_chunk **spare)
+{
+	struct snapset_chunk *head = READ_ONCE(log->head), *chunk = *spare;
+
+	if (unlikely(head == LOG_CLOSED))
+		return true;
+	if (likely(head && head->used < SNAPSET_CHUNK_REPORTS)) {
+		head->reports[head->used] = report;
+		/* B9: the report before the length; pairs with log_length(). */
+		smp_store_release(&head->used, head->used + 1);
+		return true;
+	}
+	if (!chunk)
+		return false;
+
+	chunk->prev = head;
+	chunk->base = head ? head->base + SNAPSET_CHUNK_REPORTS : 0;
+	chunk->used = 1;
+	chunk->reports[0] = report;
+	/* B9: pairs with log_head(). It fails only if the log was closed. */
+	if (cmpxchg(&log->head, head, chunk) == head)
+		*spare = NULL;
+	return true;
+}
+
+/**
+ * snapset_log_append - store a report in this CPU's log
+ * @collector: the collector
+ * @op: the reporter's operation, whose @op->backoff this may set
+ * @report: the report
+ *
+ * Context: Inside the RCU read-side section that read @collector. Not in NMI.
+ * Return: False if there is no room.
+ */
+bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *op,
+			struct snapset_record report)
+{
+	struct snapset_chunk *spare = NULL;
+	unsigned long flags;
+	bool stored;
+
+	for (;;) {
+		local_irq_save(flags);
+		stored = append(&collector->logs[smp_processor_id()], report, &spare);
+		local_irq_restore(flags);
+		if (likely(stored))
+			break;
+
+		/* With interrupts on, for PREEMPT_RT; so we may come back on another CPU. */
+		spare = chunk_alloc(collector, op);
+		if (!spare)
+			return false;
+	}
+	if (unlikely(spare)) {
+		kfree(spare);
+		uncharge(1);
+	}
+	return true;
+}
+
+static const struct snapset_chunk *log_head(const struct snapset_log *log)
+{
+	/* B9: pairs with the cmpxchg() in append(). */
+	return smp_load_acquire(&log->head);
+}
+
+static unsigned long log_length(const struct snapset_log *log)
+{
+	const struct snapset_chunk *head = log_head(log);
+
+	/* B9: pairs with the release in append(). */
+	return head ? head->base + smp_load_acquire(&head->used) : 0;
+}
+
+static unsigned long sealed_length(const struct snapset_log *log)
+{
+	/* B9: pairs with the cmpxchg() in snapset_logs_seal(), by whichever iterator. */
+	return smp_load_acquire(&log->sealed) - 1;
+}
+
+/**
+ * snapset_logs_seal - fix which reports count
+ * @collector: a collector that the caller has entered and seen inactive
+ *
+ * Context: Process context.
+ * Return: The number of reports, which is the same for every iterator.
+ */
+size_t snapset_logs_seal(struct snapset_collector *collector)
+{
+	size_t total = 0;
+	int cpu;
+
+	/*
+	 * B5: the deactivation before the lengths; pairs with the full barrier
+	 * before each test for activity. Whoever finds the collector active can
+	 * count on every report that happened before that test.
+	 */
+	smp_mb();
+	for_each_possible_cpu(cpu) {
+		struct snapset_log *log = &collector->logs[cpu];
+
+		snapset_pause(SNAPSET_AT_SEAL, cpu);
+		cmpxchg(&log->sealed, 0, log_length(log) + 1);
+		total += sealed_length(log);
+	}
+	snapset_pause(SNAPSET_AT_SEALED, 0);
+	return total;
+}
+
+/* Pass all reports that count to @fn, a chunk at a time, in no order. Sleeps. */
+void snapset_logs_read(const struct snapset_collector *collector, snapset_reports_fn *fn,
+		       void *arg)
+{
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		unsigned long length = sealed_length(&collector->logs[cpu]);
+		const struct snapset_chunk *chunk = log_head(&collector->logs[cpu]);
+
+		for (; length; chunk = chunk->prev) {
+			if (chunk->base >= length)
+				continue;
+			fn(arg, chunk->reports, length - chunk->base);
+			length = chunk->base;
+			cond_resched();
+		}
+	}
+}
+
+/* Retire the chunks, and keep late reporters from adding more. Sleeps. */
+void snapset_logs_close(struct snapset_collector *collector, struct snapset_op *op)
+{
+	unsigned long chunks = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		struct snapset_chunk *chunk = xchg(&collector->logs[cpu].head, LOG_CLOSED);
+
+		for (; chunk; chunk = chunk->prev) {
+			snapset_retire(op, &chunk->link, sizeof(*chunk));
+			snapset_breathe(++chunks);
+		}
+	}
+	if (chunks)
+		uncharge(chunks);
+}

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Merging a haul with the reports. An item is in the snapshot if the walk took it
+ * OR its insertion was reported, and its deletion was not. Items are matched by id,
+ * never by key: a key may have been deleted and inserted again.
+ *
+ * Reports are few beside the haul, so they go into a hash table, behind a bitmap
+ * that answers for nearly every item of the haul. The haul is read once, in order.
+ */
+#include <linux/bitops.h>
+#include <linux/hash.h>
+#include <linux/log2.h>
+#include <linux/mm.h>
+#include <linux/string.h>
+
+#include "core/view.h"
+
+/* The bitmap has 2^FILTER_SHIFT bits for each slot of the table. */
+#define FILTER_SHIFT	4
+
+/**
+ * struct merge - one iterator's merge
+ * @first: lowest key wanted
+ * @last: highest key wanted
+ * @bits: log2 of the size of @table
+ * @table: one report for each reported item, the deletion if there is one. An id
+ *	of 0 is a free slot. No report looks like one, since only a preloaded item
+ *	has id 0, and its insertion is never reported.
+ * @filter: has the bit set of each item in @table; NULL if there are no reports
+ * @added: the keys in @table that were not deleted
+ * @added_count: their number
+ */
+struct merge {
+	u64 first;
+	u64 last;
+	unsigned int bits;
+	struct snapset_record *table;
+	unsigned long *filter;
+	u64 *added;
+	size_t added_count;
+};
+
+/* Ids are ours, not the user's, so a fixed multiplier spreads them well enough. */
+static __always_inline unsigned long filter_bit(const struct merge *merge, u64 id)
+{
+	return id * GOLDEN_RATIO_64 >> (64 - merge->bits - FILTER_SHIFT);
+}
+
+/* The slot of item @id, or the free one that it would take. */
+static struct snapset_record *find_slot(const struct merge *merge, u64 id)
+{
+	size_t i = filter_bit(merge, id) >> FILTER_SHIFT;
+
+	while (merge->table[i].id && merge->table[i].id >> 1 != id)
+		i = (i + 1) & (BIT(merge->bits) - 1);
+	return &merge->table[i];
+}
+
+static __always_inline bool wanted(const struct merge *merge, u64 key)
+{
+	return key - merge->first <= merge->last - merge->first;
+}
+
+static void add_reports(void *arg, const struct snapset_record *reports, size_t count)
+{
+	struct merge *merge = arg;
+
+	for (; count--; reports++) {
+		struct snapset_record *slot;
+
+		if (!wanted(merge, reports->key))
+			continue;
+		slot = find_slot(merge, reports->id >> 1);
+		slot->key = reports->key;
+		slot->id |= reports->id;
+		__set_bit(filter_bit(merge, reports->id >> 1), merge->filter);
+	}
+}
+
+static int index_reports(struct merge *merge, const struct snapset_collector *collector,
+			 size_t reports)
+{
+	size_t i, slots = roundup_pow_of_two(reports + reports / 2 + 4);
+	size_t filter_bytes = BITS_TO_LONGS(slots << FILTER_SHIFT) * sizeof(long);
+
+	merge->bits = ilog2(slots);
+	merge->table = snapset_array_alloc(slots, sizeof(*merge->table), SNAPSET_GFP | __GFP_ZERO);
+	merge->filter = kvzalloc(filter_bytes, SNAPSET_GFP);
+	merge->added = snapset_array_alloc(reports + 1, sizeof(u64), SNAPSET_GFP);
+	if (!merge->table || !merge->filter || !merge->added)
+		return -ENOMEM;
+
+	snapset_logs_read(collector, add_reports, merge);
+	for (i = 0; i < slots; i++) {
+		const struct snapset_record *slot = &merge->table[i];
+
+		merge->added[merge->added_count] = slot->key;
+		merge->added_count += (slot->id != 0) & !(slot->id & SNAPSET_REPORT_DELETE);
+		snapset_breathe(i + 1);
+	}
+	return 0;
+}
+
+/* Whether a record of the haul stands as it is. A reported item does not. */
+static __always_inline bool stands(const struct merge *merge, const struct snapset_record *record)
+{
+	if (!wanted(merge, record->key))
+		return false;
+	return !merge->filter || !test_bit(filter_bit(merge, record->id), merge->filter) ||
+	       !find_slot(merge, record->id)->id;
+}
+
+static size_t count_standing(const struct merge *merge, const struct snapset_haul *haul)
+{
+	size_t i, count = 0;
+
+	for (; haul; haul = haul->next) {
+		for (i = 0; i < haul->count; i++)
+			count += stands(merge, &haul->records[i]);
+		cond_resched();
+	}
+	return count;
+}
+
+static size_t count_all(const struct snapset_haul *haul)
+{
+	size_t count = 0;
+
+	for (; haul; haul = haul->next)
+		count += haul->count;
+	return count;
+}
+
+/* Write out the snapshot. With @in_order, the haul and the added keys ascend. */
+static size_t write_keys(const struct merge *shared, const struct snapset_haul *haul,
+			 u64 *keys, bool in_order)
+{
+	/* A copy, which the stores to @keys cannot alias. */
+	const struct merge merge = *shared;
+	size_t i, added = 0, weave = in_order ? merge.added_count : 0;
+	u64 *out = keys;
+
+	for (; haul; haul = haul->next) {
+		const struct snapset_record *record = haul->records, *end = record + haul->count;
+
+		for (; record < end; record++) {
+			if (unlikely(!stands(&merge, record)))
+				continue;
+			while (unlikely(added < weave && merge.added[added] < record->key))
+				*out++ = merge.added[added++];
+			*out++ = record->key;
+		}
+		cond_resched();
+	}
+	for (i = added; i < merge.added_count; i++)
+		*out++ = merge.added[i];
+	return out - keys;
+}
+
+static struct snapset_view *make_view(struct merge *merge, const struct snapset_haul *haul,
+				      bool whole, bool ordered, u32 flags)
+{
+	bool sorted = !(flags & SNAPSET_SNAPSHOT_UNSORTED);
+	bool count_only = flags & SNAPSET_SNAPSHOT_COUNT_ONLY;
+	struct snapset_draft *draft;
+	size_t count;
+	int err = 0;
+
+	/* For the whole haul, a bound that costs nothing is close enough. */
+	count = whole && !count_only ? count_all(haul) : count_standing(merge, haul);
+	count += merge->added_count;
+
+	draft = snapset_draft_create(count_only ? 0 : count);
+	if (IS_ERR(draft))
+		return ERR_CAST(draft);
+	if (count_only || !count)
+		return snapset_draft_finish(draft, count);
+
+	if (sorted && ordered)
+		err = snapset_sort(merge->added, merge->added_count);
+	if (!err)
+		count = write_keys(merge, haul, draft->keys, sorted && ordered);
+	if (sorted && !ordered)
+		err = snapset_sort(draft->keys, count);
+	if (err) {
+		snapset_view_free(&draft->view);
+		return ERR_PTR(err);
+	}
+	return snapset_draft_finish(draft, count);
+}
+
+/**
+ * snapset_merge - turn a finished collector into a view
+ * @collector: a collector that the caller has entered and sealed
+ * @haul: its published haul
+ * @reports: the number of its reports
+ * @ordered: whether the haul ascends
+ * @first: lowest key wanted, within the collector's range
+ * @last: highest key wanted, likewise
+ * @flags: SNAPSET_SNAPSHOT_*
+ *
+ * Context: Process context. May sleep.
+ * Return: The view, or ERR_PTR() of -ENOMEM or -ENOBUFS.
+ */
+struct snapset_view *snapset_merge(struct snapset_collector *collector,
+				   const struct snapset_haul *haul, size_t reports,
+				   bool ordered, u64 first, u64 last, u32 flags)
+{
+	bool whole = first == collector->first && last == collector->last;
+	struct merge merge = { .first = first, .last = last };
+	int err = reports ? index_reports(&merge, collector, reports) : 0;
+	struct snapset_view *view;
+
+	view = err ? ERR_PTR(err) : make_view(&merge, haul, whole, ordered, flags);
+	kvfree(merge.added);
+	kvfree(merge.filter);
+	kvfree(merge.table);
+	return view;
+}

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each CPU has a bin. Retired objects gather in its open list while the previous
+ * batch waits for its grace period; a worker frees that one and starts the next.
+ * So retiring allocates nothing and cannot fail, an object needs one word for it
+ * rather than an rcu_head, and RCU sees one callback a CPU at a time. A bin needs
+ * no attention when its CPU goes offline, since any CPU may run its worker.
+ *
+ * call_rcu() has no back-pressure, so the bins supply it. Writers that may sleep
+ * wait while their bin is over its limit. Those that may not are refused
+ * insertions at four times the limit, which bounds their deletions too.
+ */
+#include <linux/cache.h>
+#include <linux/mm.h>
+#include <linux/percpu.h>
+#include <linux/sched/signal.h>
+
+#include "core/core.h"
+#include "core/reclaim.h"
+
+#define FREE_BULK	32
+
+/**
+ * struct bin - what one CPU has retired
+ * @open: objects whose grace period has not been asked for
+ * @retired: bytes ever put in; only this CPU changes it
+ * @freed: bytes ever freed
+ * @busy: a batch is under way; who sets this owns the rest
+ * @batch: its objects
+ * @batch_end: @retired as of that batch
+ * @work: frees it
+ */
+struct bin {
+	struct llist_head open;
+	unsigned long retired;
+	unsigned long freed;
+	int busy;
+	struct llist_node *batch;
+	unsigned long batch_end;
+	struct rcu_work work;
+} ____cacheline_aligned;
+
+static struct bin __percpu *bins __read_mostly;
+struct workqueue_struct *snapset_workqueue __read_mostly;
+
+static unsigned long backlog(const struct bin *bin)
+{
+	long bytes = READ_ONCE(bin->retired) - READ_ONCE(bin->freed);
+
+	return bytes > 0 ? bytes : 0;
+}
+
+static bool over_limit(const struct bin *bin)
+{
+	return backlog(bin) > READ_ONCE(snapset_limits.retired_bytes);
+}
+
+static void start_batch(struct bin *bin)
+{
+	if (xchg(&bin->busy, 1))
+		return;
+	/* Its xchg() orders the load below, so that every object is counted. */
+	bin->batch = llist_del_all(&bin->open);
+	bin->batch_end = READ_ONCE(bin->retired);
+	queue_rcu_work(snapset_workqueue, &bin->work);
+}
+
+static void free_batch(struct work_struct *work)
+{
+	struct bin *bin = container_of(to_rcu_work(work), struct bin, work);
+	struct llist_node *link = bin->batch;
+
+	while (link) {
+		void *bulk[FREE_BULK];
+		size_t count = 0;
+
+		while (link && count < FREE_BULK) {
+			struct llist_node *object = link;
+
+			link = object->next;
+			if (unlikely(is_vmalloc_addr(object)))
+				kvfree(object);
+			else
+				bulk[count++] = object;
+		}
+		if (count)
+			kfree_bulk(count, bulk);
+		cond_resched();
+	}
+	WRITE_ONCE(bin->freed, bin->batch_end);
+
+	/*
+	 * R1: pairs with llist_add_batch() in snapset_reclaim(). Either that
+	 * thread finds the bin idle, or this one finds its objects.
+	 */
+	xchg(&bin->busy, 0);
+	if (!llist_empty(&bin->open))
+		start_batch(bin);
+}
+
+/**
+ * snapset_reclaim - hand over what an operation has retired
+ * @op: the operation, with at least one retired object; sets @op->backoff if the
+ *	caller should go on to snapset_reclaim_throttle()
+ *
+ * Context: Any context but NMI.
+ */
+void snapset_reclaim(struct snapset_op *op)
+{
+	struct bin *bin = get_cpu_ptr(bins);
+	bool first;
+
+	this_cpu_add(bins->retired, op->retired_bytes);
+	/* R1: fully ordered; pairs with the xchg() in free_batch(). */
+	first = llist_add_batch(op->retired, op->retired_tail, &bin->open);
+	put_cpu_ptr(bins);
+
+	if (unlikely(first))
+		start_batch(bin);
+	if (unlikely(over_limit(bin)))
+		op->backoff = true;
+	op->retired = NULL;
+	op->retired_bytes = 0;
+}
+
+bool snapset_nap(void)
+{
+	schedule_timeout_killable(1);
+	return !fatal_signal_pending(current);
+}
+
+/* Sleep for a tick, and then for as long as this CPU's bin is over its limit. */
+void snapset_reclaim_throttle(void)
+{
+	const struct bin *bin = raw_cpu_ptr(bins);
+
+	while (snapset_nap() && over_limit(bin))
+		;
+}
+
+/* Whether a writer that cannot be throttled must be kept from inserting. */
+bool snapset_reclaim_flooded(void)
+{
+	return backlog(raw_cpu_ptr(bins)) / 4 > READ_ONCE(snapset_limits.retired_bytes);
+}
+
+/* Sleep until all that is retired by now is freed. Returns whether there was any. */
+bool snapset_reclaim_wait(void)
+{
+	bool waited = false;
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		const struct bin *bin = per_cpu_ptr(bins, cpu);
+		unsigned long goal = READ_ONCE(bin->retired);
+
+		while ((long)(goal - READ_ONCE(bin->freed)) > 0 && snapset_nap())
+			waited = true;
+	}
+	return waited;
+}
+
+bool snapset_reclaim_busy(void)
+{
+	int cpu;
+
+	for_each_possible_cpu(cpu) {
+		const struct bin *bin = per_cpu_ptr(bins, cpu);
+
+		if (backlog(bin) || READ_ONCE(bin->busy))
+			return true;
+	}
+	return false;
+}
+
+unsigned long snapset_reclaim_bytes(void)
+{
+	unsigned long bytes = 0;
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		bytes += backlog(per_cpu_ptr(bins, cpu));
+	return bytes;
+}
+
+int snapset_reclaim_init(void)
+{
+	int cpu;
+
+	bins = alloc_percpu(struct bin);
+	if (!bins)
+		return -ENOMEM;
+	for_each_possible_cpu(cpu)
+		INIT_RCU_WORK(&per_cpu_ptr(bins, cpu)->work, free_batch);
+
+	/* Bound, so that objects are freed by the CPU that has them in its cache. */
+	snapset_workqueue = alloc_workqueue("snapset", WQ_CPU_INTENSIVE, 0);
+	if (!snapset_workqueue) {
+		free_percpu(bins);
+		return -ENOMEM;
+	}
+	return 0;
+}
+
+/* After snapset_core_drain(). */
+void snapset_reclaim_exit(void)
+{
+	destroy_workqueue(snapset_workqueue);
+	free_percpu(bins);
+}

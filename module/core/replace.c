@@ -1,0 +1,161 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Replacing a set's contents in one step: build a body aside, and swing the set's
+ * pointer to it. Every operation and snapshot still at work on the old body began
+ * before the swing, and takes its place in history before it.
+ */
+#include <linux/mm.h>
+#include <linux/overflow.h>
+
+#include "core/view.h"
+
+/**
+ * struct fetch - the memory for reading an old body
+ * @draft: receives its keys
+ * @scratch: holds the walk's records, and then serves the sort
+ *
+ * Nothing may fail after the swing, so this is set aside before.
+ */
+struct fetch {
+	struct snapset_draft *draft;
+	void *scratch;
+};
+
+static void *scratch_alloc(size_t room, gfp_t gfp)
+{
+	/* A walk wants one record more than it keeps. */
+	size_t bytes = size_add(snapset_sort_scratch(room + 1), array_size(room + 1, sizeof(u64)));
+
+	return snapset_array_alloc(bytes, 1, gfp);
+}
+
+static unsigned long current_count(struct snapset *set)
+{
+	struct snapset_stats stats;
+
+	snapset_read_stats(set, &stats);
+	return stats.count;
+}
+
+static void fetch_release(struct fetch *fetch)
+{
+	if (!IS_ERR_OR_NULL(fetch->draft))
+		snapset_view_free(&fetch->draft->view);
+	kvfree(fetch->scratch);
+}
+
+/* Leave room for the keys that arrive between now and the swing. */
+static int fetch_prepare(struct fetch *fetch, struct snapset *set)
+{
+	size_t count = current_count(set), room = count + count / 8 + 256;
+
+	fetch->draft = snapset_draft_create(room);
+	if (fetch->draft == ERR_PTR(-ENOBUFS))
+		fetch->draft = snapset_draft_create(count);
+	if (IS_ERR(fetch->draft))
+		return PTR_ERR(fetch->draft);
+	fetch->scratch = scratch_alloc(fetch->draft->room, SNAPSET_GFP);
+	return fetch->scratch ? 0 : -ENOMEM;
+}
+
+/* Read a body that has been swung out. */
+static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body *body)
+{
+	struct snapset_walk walk = { .last = U64_MAX };
+	struct snapset_draft *draft = fetch->draft;
+	struct snapset_record *records;
+	size_t i, count;
+
+	/* Updates that found the old body end here, and its count is then exact. */
+	synchronize_rcu();
+	count = snapset_body_count(body);
+	if (count > draft->room) {
+		snapset_draft_force_room(draft, count);
+		kvfree(fetch->scratch);
+		fetch->scratch = scratch_alloc(count, GFP_KERNEL_ACCOUNT | __GFP_NOFAIL);
+	}
+
+	records = fetch->scratch;
+	walk.next = records;
+	walk.end = records + count + 1;
+	do {
+		snapset_walk_slice(body, &walk);
+	} while (!walk.done && !WARN_ON_ONCE(walk.full));
+	if (WARN_ON_ONCE(walk.next - records < count))
+		count = walk.next - records;
+
+	for (i = 0; i < count; i++) {
+		draft->keys[i] = records[i].key;
+		snapset_breathe(i + 1);
+	}
+	if (!body->ops->ordered)
+		snapset_sort_with(draft->keys, count, fetch->scratch);
+	fetch->draft = NULL;
+	return snapset_draft_finish(draft, count);
+}
+
+/* Drop the repeats from sorted keys, and return how many are left. */
+static size_t drop_repeats(u64 *keys, size_t count)
+{
+	size_t i, kept = 0;
+
+	for (i = 0; i < count; i++) {
+		if (!kept || keys[i] != keys[kept - 1])
+			keys[kept++] = keys[i];
+		snapset_breathe(i + 1);
+	}
+	return kept;
+}
+
+/**
+ * snapset_replace - change a set's whole contents in one atomic step
+ * @set: the set
+ * @keys: the new contents, in any order, repeats allowed. The array is used as
+ *	working space, and is still the caller's to free.
+ * @count: number of keys; 0 clears the set
+ * @old: if not NULL, receives the old contents in ascending order, to be freed
+ *	with snapset_view_free(). That takes a grace period.
+ *
+ * Every other call sees either all the old contents or all the new. With @old no
+ * update is lost: each is either in that view or applied to the new contents.
+ *
+ * Context: Process context. May sleep. Only fatal signals interrupt it.
+ * Return: 0; or, with the set unchanged, -ENOSPC if there are more distinct keys
+ * than it may hold, -ENOMEM, -ENOBUFS if views hold too much memory, or -EINTR if
+ * the caller was killed.
+ */
+int snapset_replace(struct snapset *set, u64 *keys, size_t count, struct snapset_view **old)
+{
+	struct snapset_body *body;
+	struct fetch fetch = {};
+	int err;
+
+	might_sleep();
+	err = snapset_sort(keys, count);
+	if (err)
+		return err;
+	count = drop_repeats(keys, count);
+	if (count > set->max_keys)
+		return -ENOSPC;
+
+	body = snapset_body_create(set->kind, keys, count);
+	if (IS_ERR(body))
+		return PTR_ERR(body);
+	if (old)
+		err = fetch_prepare(&fetch, set);
+	snapset_pause(SNAPSET_AT_REPLACE, 0);
+	if (fatal_signal_pending(current))
+		err = -EINTR;
+
+	if (!err) {
+		/* Publishes the new body to rcu_dereference(). */
+		body = unrcu_pointer(xchg(&set->body, RCU_INITIALIZER(body)));
+		snapset_pause(SNAPSET_AT_REPLACED, 0);
+		atomic64_inc(&set->replaces);
+		if (old)
+			*old = fetch_read(&fetch, body);
+	}
+	fetch_release(&fetch);
+	snapset_body_put(body);
+	return err;
+}

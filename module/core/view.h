@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Making views, and the arrays of keys that go into them. */
+#ifndef _SNAPSET_VIEW_H
+#define _SNAPSET_VIEW_H
+
+#include "core/collector.h"
+
+/**
+ * struct snapset_draft - a view as the core sees it
+ * @view: what the caller gets
+ * @keys: the memory behind @view.keys
+ * @room: how many keys fit there
+ */
+struct snapset_draft {
+	struct snapset_view view;
+	u64 *keys;
+	size_t room;
+};
+
+extern atomic_long_t snapset_view_bytes;
+
+void *snapset_array_alloc(size_t count, size_t size, gfp_t gfp);
+struct snapset_draft *snapset_draft_create(size_t room);
+void snapset_draft_force_room(struct snapset_draft *draft, size_t room);
+struct snapset_view *snapset_draft_finish(struct snapset_draft *draft, size_t count);
+
+struct snapset_view *snapset_merge(struct snapset_collector *collector,
+				   const struct snapset_haul *haul, size_t reports,
+				   bool ordered, u64 first, u64 last, u32 flags);
+
+size_t snapset_sort_scratch(size_t count);
+void snapset_sort_with(u64 *keys, size_t count, void *scratch);
+int snapset_sort(u64 *keys, size_t count);
+
+#endif /* _SNAPSET_VIEW_H */

@@ -1,0 +1,277 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The hash set's searches, updates and walk. See hash.h for the layout. */
+#include <linux/mm.h>
+#include <linux/random.h>
+
+#include "sets/hash.h"
+
+/* A bucket this long suggests that the table is too small. */
+#define LONG_BUCKET	8
+
+/*
+ * Read the bucket that covers @hash, without migrating it. *@table is the table
+ * to start from, and becomes the one that held the bucket. A frozen bucket will
+ * do: it was current at some time after the caller read the head.
+ */
+static __always_inline unsigned long read_bucket(struct snapset_table **table, u32 hash)
+{
+	const unsigned long *slot = &(*table)->slots[snapset_table_index(*table, hash)];
+	unsigned long bucket = snapset_load(slot);
+	struct snapset_table *pred;
+
+	if (likely(bucket != SNAPSET_BUCKET_UNMIGRATED))
+		return bucket;
+	pred = snapset_table_pred(*table);
+	if (pred) {
+		*table = pred;
+		slot = &pred->slots[snapset_table_index(pred, hash)];
+	}
+	return snapset_load(slot);
+}
+
+static __always_inline struct snapset_item *search(unsigned long bucket, u64 key)
+{
+	unsigned int i, count = snapset_bucket_count(bucket);
+
+	for (i = 0; i < count; i++) {
+		struct snapset_item *item = snapset_bucket_item(bucket, i);
+
+		if (item->key == key)
+			return item;
+	}
+	return NULL;
+}
+
+struct snapset_item *snapset_hash_find(void *root, u64 key)
+{
+	struct snapset_hash *hash = root;
+	u32 value = snapset_hash_of(hash, key);
+	struct snapset_table *table = rcu_dereference(hash->head);
+
+	return search(read_bucket(&table, value), key);
+}
+
+struct snapset_item *snapset_hash_seek(void *root, struct snapset_op *op)
+{
+	struct snapset_hash *hash = root;
+	u32 value = snapset_hash_of(hash, op->key);
+	struct snapset_table *table = rcu_dereference(hash->head);
+
+	op->path[SNAPSET_HASH_TABLE] = table;
+	op->path[SNAPSET_HASH_SLOT] = &table->slots[snapset_table_index(table, value)];
+	op->word = read_bucket(&table, value);
+	return search(op->word, op->key);
+}
+
+/*
+ * Replace the bucket that the seek read by a copy with @add or without @drop.
+ * If the seek read it in the predecessor, the swap succeeds only where the
+ * migrated bucket is the same word, and so has the same contents.
+ */
+static __always_inline int update(struct snapset_hash *hash, struct snapset_op *op,
+				  struct snapset_item *add, struct snapset_item *drop)
+{
+	struct snapset_table *table = op->path[SNAPSET_HASH_TABLE];
+	unsigned long *slot = op->path[SNAPSET_HASH_SLOT];
+	unsigned long old = op->word, new;
+	unsigned int i, count = snapset_bucket_count(old);
+
+	if (unlikely(snapset_table_pred(table)) &&
+	    snapset_hash_migrate(hash, op, table, slot - table->slots, SNAPSET_GFP_NOW))
+		return -ENOMEM;
+	if (unlikely(old & SNAPSET_BUCKET_FROZEN))
+		return -EAGAIN;
+
+	if (!snapset_bucket_start(op, &new, add ? count + 1 : count - 1, SNAPSET_GFP_NOW))
+		return -ENOMEM;
+	for (i = 0; i < count; i++)
+		if (snapset_bucket_item(old, i) != drop)
+			snapset_bucket_add(&new, snapset_bucket_item(old, i));
+	if (add) {
+		snapset_bucket_add(&new, add);
+		if (unlikely(count >= LONG_BUCKET))
+			op->untidy = true;
+	}
+	return snapset_bucket_swap(op, slot, old, new) ? 0 : -EAGAIN;
+}
+
+int snapset_hash_link(void *root, struct snapset_op *op, struct snapset_item *item)
+{
+	return update(root, op, item, NULL);
+}
+
+int snapset_hash_unlink(void *root, struct snapset_op *op, struct snapset_item *item)
+{
+	do {
+		int err = update(root, op, NULL, item);
+
+		if (likely(!err)) {
+			snapset_item_retire(op, item);
+			return 1;
+		}
+		if (err != -EAGAIN)
+			return err;
+	} while (snapset_hash_seek(root, op) == item);
+	return 0;
+}
+
+/* Take all of a bucket's wanted items whose hash is at least @from, or none. */
+static __always_inline bool walk_bucket(const struct snapset_hash *hash,
+					struct snapset_walk *walk,
+					unsigned long bucket, u32 from)
+{
+	unsigned int i, count = snapset_bucket_count(bucket);
+	struct snapset_record *start = walk->next;
+
+	for (i = 0; i < count; i++) {
+		const struct snapset_item *item = snapset_bucket_item(bucket, i);
+
+		if (item->key < walk->first || item->key > walk->last)
+			continue;
+		if (unlikely(from) && snapset_hash_of(hash, item->key) < from)
+			continue;
+		if (!snapset_walk_take(walk, item)) {
+			walk->next = start;
+			return false;
+		}
+	}
+	return true;
+}
+
+/*
+ * Walk in order of hash. walk->resume is the lowest hash not yet passed, which
+ * means the same in a table of any size. It falls inside a bucket only where the
+ * walk goes from a larger table to a smaller one.
+ */
+static void hash_walk(void *root, struct snapset_walk *walk)
+{
+	struct snapset_hash *hash = root;
+	struct snapset_table *head = rcu_dereference(hash->head);
+	unsigned int budget = SNAPSET_WALK_SLICE;
+	u64 from = walk->resume;
+
+	while (from <= U32_MAX && budget--) {
+		struct snapset_table *table = head;
+		unsigned long bucket;
+		u32 within;
+
+		snapset_pause(SNAPSET_AT_WALK_STEP, from);
+		bucket = read_bucket(&table, from);
+		within = U32_MAX >> table->bits;
+		if (!walk_bucket(hash, walk, bucket, from & within ? from : 0))
+			break;
+		from = (from | within) + 1;
+	}
+	walk->resume = from;
+	walk->done = from > U32_MAX;
+}
+
+/* Free a table and its arrays, and the items that @newer has not taken over. */
+static void free_table(const struct snapset_hash *hash, struct snapset_table *table,
+		       const struct snapset_table *newer)
+{
+	unsigned int index, i;
+
+	for (index = 0; index < 1U << table->bits; index++) {
+		unsigned long bucket = table->slots[index];
+		bool owned = !newer;
+
+		snapset_breathe(index + 1);
+		if (bucket == SNAPSET_BUCKET_UNMIGRATED)
+			continue;
+
+		/* Once all the slots that it feeds are migrated, its items may be gone. */
+		if (newer && newer->bits < table->bits)
+			owned = !newer->slots[index / 2];
+		else if (newer)
+			owned = !newer->slots[2 * index] || !newer->slots[2 * index + 1];
+
+		for (i = 0; owned && i < snapset_bucket_count(bucket); i++) {
+			struct snapset_item *item = snapset_bucket_item(bucket, i);
+
+			if (!newer ||
+			    !newer->slots[snapset_table_index(newer,
+							      snapset_hash_of(hash, item->key))])
+				kfree(item);
+		}
+		kfree(snapset_bucket_array(bucket));
+	}
+	kvfree(table);
+}
+
+static void hash_destroy(void *root)
+{
+	struct snapset_hash *hash = root;
+	struct snapset_table *head = rcu_dereference_protected(hash->head, true);
+	struct snapset_table *pred = rcu_dereference_protected(head->pred, true);
+
+	if (pred)
+		free_table(hash, pred, head);
+	free_table(hash, head, NULL);
+	kfree(hash);
+}
+
+/* Add an item to a table that no other thread can see. */
+static bool preload(struct snapset_hash *hash, struct snapset_table *table,
+		    struct snapset_op *op, struct snapset_item *item)
+{
+	unsigned long *slot, new;
+	struct snapset_array *array;
+	unsigned int i, count;
+
+	slot = &table->slots[snapset_table_index(table, snapset_hash_of(hash, item->key))];
+	count = snapset_bucket_count(*slot);
+	if (!snapset_bucket_start(op, &new, count + 1, SNAPSET_GFP))
+		return false;
+	for (i = 0; i < count; i++)
+		snapset_bucket_add(&new, snapset_bucket_item(*slot, i));
+	snapset_bucket_add(&new, item);
+
+	array = snapset_bucket_array(*slot);
+	if (array)
+		snapset_discard(op, array, snapset_array_bytes(count));
+	*slot = new;
+	return true;
+}
+
+static void *hash_create(struct snapset_op *op, const u64 *keys, size_t count)
+{
+	struct snapset_hash *hash = snapset_alloc(op, sizeof(*hash), SNAPSET_GFP);
+	struct snapset_table *table = snapset_table_alloc(snapset_hash_bits_for(count));
+	size_t i;
+
+	if (!hash || !table) {
+		kvfree(table);
+		kfree(hash);
+		return NULL;
+	}
+	op->bytes += table->bytes;
+	get_random_bytes(&hash->seed, sizeof(hash->seed));
+	atomic_set(&hash->tidiers, 0);
+	RCU_INIT_POINTER(hash->head, table);
+	for (i = 0; i < 1UL << table->bits; i++) {
+		table->slots[i] = SNAPSET_BUCKET_EMPTY;
+		snapset_breathe(i + 1);
+	}
+
+	for (i = 0; i < count; i++) {
+		struct snapset_item *item = snapset_item_preload(op, keys, i);
+
+		if (!item || !preload(hash, table, op, item)) {
+			kfree(item);
+			hash_destroy(hash);
+			return NULL;
+		}
+	}
+	return hash;
+}
+
+const struct snapset_kind snapset_hash_kind = {
+	.name		= "hash",
+	.key_bytes	= sizeof(struct snapset_item) + 4 * sizeof(long),
+	.create		= hash_create,
+	.destroy	= hash_destroy,
+	.walk		= hash_walk,
+	.untidy		= snapset_hash_untidy,
+	.tidy		= snapset_hash_tidy,
+};

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The item, which the paper calls a node: one stay of one key in a set. */
+#ifndef _SNAPSET_ITEM_H
+#define _SNAPSET_ITEM_H
+
+#include <linux/atomic.h>
+#include <linux/sched/signal.h>
+
+#include "sets/op.h"
+
+/**
+ * struct snapset_item - a key, from its insertion to its deletion
+ * @link: for snapset_retire()
+ * @key: the key
+ * @id: never reused within one structure, and below 2^63
+ * @marked: logically deleted
+ * @settled: the insertion has been reported to any collector that needs it
+ * @reported: so has the deletion
+ *
+ * A set moves pointers to an item but never copies it, and looks only at @key.
+ * The three flags belong to the core, and each changes once, from false to true.
+ * They are separate so that only the mark needs an atomic instruction.
+ */
+struct snapset_item {
+	struct llist_node link;
+	u64 key;
+	u64 id;
+	int marked;
+	bool settled;
+	bool reported;
+};
+
+static inline bool snapset_item_marked(const struct snapset_item *item)
+{
+	/* B6: pairs with the xchg() in snapset_delete(). */
+	return smp_load_acquire(&item->marked);
+}
+
+static inline void snapset_item_retire(struct snapset_op *op,
+				       struct snapset_item *item)
+{
+	snapset_retire(op, &item->link, sizeof(*item));
+}
+
+/* Give way in a loop over many keys. Returns false if the caller was killed. */
+static inline bool snapset_breathe(size_t iteration)
+{
+	if (iteration % 1024)
+		return true;
+	cond_resched();
+	return !fatal_signal_pending(current);
+}
+
+/*
+ * Make the item for keys[@index] of a structure that is still private, and so
+ * has no collector to report to. Its id is @index. Returns NULL if there is no
+ * memory or the caller was killed.
+ */
+static inline struct snapset_item *
+snapset_item_preload(struct snapset_op *op, const u64 *keys, size_t index)
+{
+	struct snapset_item *item;
+
+	if (!snapset_breathe(index + 1))
+		return NULL;
+	item = snapset_alloc(op, sizeof(*item), SNAPSET_GFP);
+	if (item)
+		*item = (struct snapset_item){
+			.key = keys[index], .id = index, .settled = true
+		};
+	return item;
+}
+
+#endif /* _SNAPSET_ITEM_H */

@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The state of one operation, and the memory that it takes and gives back. */
+#ifndef _SNAPSET_OP_H
+#define _SNAPSET_OP_H
+
+#include <linux/gfp.h>
+#include <linux/llist.h>
+#include <linux/slab.h>
+#include <linux/types.h>
+
+/* For callers that may sleep: reclaim, but fail rather than kill a task. */
+#define SNAPSET_GFP	(GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
+
+/* For growth inside a read-side section: stays within the cgroup's limit. */
+#define SNAPSET_GFP_TRY	(GFP_NOWAIT | __GFP_ACCOUNT | __GFP_NOWARN)
+
+/*
+ * For an update under way, which may overdraw the cgroup and use reserves. That
+ * cannot run away: each such object either replaces one that is retired, or
+ * comes with a new item, which was allocated within the limits. And it has to be
+ * allowed, or a cgroup at its limit could not shrink its sets.
+ */
+#define SNAPSET_GFP_NOW	(GFP_ATOMIC | __GFP_ACCOUNT | __GFP_NOWARN)
+
+/**
+ * struct snapset_op - one operation, on its caller's stack
+ * @key: the key sought
+ * @path: left by a set's seek for its link or unlink; valid until the read-side
+ *	section ends
+ * @word: likewise
+ * @bytes: change in the memory that the set holds
+ * @retired: objects made unreachable, to be freed after a grace period
+ * @retired_tail: the last of them
+ * @retired_bytes: their size
+ * @untidy: the set asks for a call to its tidy()
+ * @backoff: the caller should slow down, if it may sleep
+ */
+struct snapset_op {
+	u64 key;
+	void *path[3];
+	unsigned long word;
+	long bytes;
+	struct llist_node *retired;
+	struct llist_node *retired_tail;
+	size_t retired_bytes;
+	bool untidy;
+	bool backoff;
+};
+
+static __always_inline void *snapset_alloc(struct snapset_op *op, size_t size,
+					   gfp_t gfp)
+{
+	void *object = kmalloc(size, gfp);
+
+	if (likely(object))
+		op->bytes += size;
+	return object;
+}
+
+/* Free an object that no other thread has seen. */
+static inline void snapset_discard(struct snapset_op *op, void *object,
+				   size_t size)
+{
+	op->bytes -= size;
+	kfree(object);
+}
+
+/*
+ * Free an object after a grace period. @link is its first member, which readers
+ * ignore. Only the thread whose step made the object unreachable may call this.
+ */
+static inline void snapset_retire(struct snapset_op *op, struct llist_node *link,
+				  size_t size)
+{
+	if (!op->retired)
+		op->retired_tail = link;
+	link->next = op->retired;
+	op->retired = link;
+	op->retired_bytes += size;
+	op->bytes -= size;
+}
+
+#endif /* _SNAPSET_OP_H */

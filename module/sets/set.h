@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What a set gives the core. A set is a lock-free map from keys to items that
+ * knows nothing of marks, reports or collectors. Adding one takes a source file
+ * and a row in SNAPSET_KINDS.
+ *
+ * The four functions of the fast path are called directly, by name, inside an
+ * RCU read-side section, in any context but NMI:
+ *
+ * find(root, key) returns the item that held @key, marked or not, at some
+ * instant during the call, or NULL if at some instant none did. It writes
+ * nothing.
+ *
+ * seek(root, op) does the same for op->key, and notes in @op where it ended.
+ *
+ * link(root, op, item) follows a seek that found nothing. It returns 0 if it
+ * added @item, -EAGAIN if the caller must seek again, or -ENOMEM. On success a
+ * full barrier follows the step that added the item (B1 in docs/barriers.md).
+ *
+ * unlink(root, op, item) follows a seek that found @item, and removes that very
+ * item, never a later one with the same key. Any number of threads may call it.
+ * Once the item is unreachable it returns 1 to one of them and 0 to the rest.
+ * With -ENOMEM the item may still be linked. Whichever thread makes an item
+ * unreachable retires it.
+ */
+#ifndef _SNAPSET_SETS_SET_H
+#define _SNAPSET_SETS_SET_H
+
+#include <uapi/linux/snapset.h>
+
+#include "sets/walk.h"
+
+/**
+ * struct snapset_kind - the rest of a set's functions
+ * @name: what users call it
+ * @key_bytes: the most memory that @create needs for a key
+ * @ordered: its walks go in ascending order of key
+ * @init: optional; called once before any other
+ * @exit: optional; undoes @init
+ * @create: build a structure from distinct ascending keys and return its root,
+ *	or NULL if there is no memory or the caller was killed. Sleeps.
+ * @destroy: free a structure that no other thread can reach. Sleeps.
+ * @walk: make the next slice of a walk, inside a read-side section
+ * @untidy: optional; tell, inside a read-side section, whether @tidy has work to
+ *	do in a structure with about so many keys
+ * @tidy: do a round of housekeeping that needs to sleep, and return whether
+ *	another may be of use. Correctness never depends on it.
+ */
+struct snapset_kind {
+	const char *name;
+	unsigned int key_bytes;
+	bool ordered;
+	int (*init)(void);
+	void (*exit)(void);
+	void *(*create)(struct snapset_op *op, const u64 *keys, size_t count);
+	void (*destroy)(void *root);
+	void (*walk)(void *root, struct snapset_walk *walk);
+	bool (*untidy)(void *root, unsigned long count);
+	bool (*tidy)(void *root, struct snapset_op *op, unsigned long count);
+};
+
+#define SNAPSET_KINDS(row)				\
+	row(SNAPSET_KIND_BST, bst)			\
+	row(SNAPSET_KIND_HASH, hash)			\
+	row(SNAPSET_KIND_CHROMATIC, chromatic)
+
+#define SNAPSET_DECLARE_KIND(number, name)					\
+extern const struct snapset_kind snapset_##name##_kind;				\
+struct snapset_item *snapset_##name##_find(void *root, u64 key);		\
+struct snapset_item *snapset_##name##_seek(void *root, struct snapset_op *op);	\
+int snapset_##name##_link(void *root, struct snapset_op *op,			\
+			  struct snapset_item *item);				\
+int snapset_##name##_unlink(void *root, struct snapset_op *op,			\
+			    struct snapset_item *item);
+
+SNAPSET_KINDS(SNAPSET_DECLARE_KIND)
+
+/* Load a word that may point to an object which another thread has linked. */
+static __always_inline unsigned long snapset_load(const unsigned long *word)
+{
+	/* B6: pairs with the cmpxchg() that stored the word. */
+	return smp_load_acquire(word);
+}
+
+#endif /* _SNAPSET_SETS_SET_H */
