@@ -21,7 +21,7 @@ CLI_OBJECTS := $(CLI_SOURCES:tools/%.c=$(TOOLS_OUT)/%.o)
 
 .PHONY: tools tools-compiler
 
-tools: $(SNAPSET_CLI) $(LIBSNAPSET_A) $(LIBSNAPSET_SO)
+tools: $(SNAPSET_CLI) $(LIBSNAPSET_A) $(LIBSNAPSET_SO) ## build the snapset command and libsnapset in build/tools
 
 # Any working compiler will do, on any distribution.
 tools-compiler:

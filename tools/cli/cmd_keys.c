@@ -124,6 +124,9 @@ int cmd_load(const struct args *args)
 		replace(set, &list);
 	else
 		update(set, SNAPSET_OP_INSERT, &list);
+	/* A failed download or export looks just like this. */
+	if (args->replace && !list.count)
+		complain("the input has no keys, so set '%s' is now empty", args->operands[0]);
 	free(list.keys);
 	return EXIT_SUCCESS;
 }

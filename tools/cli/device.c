@@ -51,9 +51,9 @@ const char *explain(int err)
 	case -ENOSPC:
 		return "the set is full; delete keys, or create a set with a larger --max-keys";
 	case -ENOMEM:
-		return "out of memory; flush or destroy sets, or raise the limit of this cgroup or of the module (see " PARAMETERS ")";
+		return "out of memory; flush or destroy sets, or raise this cgroup's limit or " PARAMETERS "/max_set_bytes";
 	case -ENOBUFS:
-		return "open snapshots hold all the memory allowed them; end programs that keep some, or raise the limit (see " PARAMETERS ")";
+		return "snapshots would pass their memory limit; end programs that keep some open, or raise " PARAMETERS "/max_snapshot_bytes";
 	case -ENOTTY:
 		return "the loaded module does not know this request; upgrade and reload it";
 	default:

@@ -57,6 +57,8 @@ static const char *guess_mistake(const char *text)
 		return "write every digit, with no exponent";
 	if (dot && made_of(text, DIGITS "."))
 		return "an IPv4 address has four parts from 0 to 255, and a number has no point";
+	if (text[0] == '"' || text[0] == '\'')
+		return "write keys without quotes";
 	if (strpbrk(text, " ,"))
 		return "give one key at a time, with no separators, and put '#' before other text";
 	return "use a decimal number, 0x and hex digits, or a dotted IPv4 address";

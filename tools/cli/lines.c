@@ -24,6 +24,11 @@ static const char *const wide_spaces[] = {
 	"\xa0",		/* no-break space in Latin-1 and Windows code pages */
 };
 
+/* A cell that failed to give its key is exported as one of these: no comment. */
+static const char *const spreadsheet_errors[] = {
+	"#DIV/0!", "#ERROR!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!",
+};
+
 void lines_die(const struct lines *in, const char *fmt, ...)
 {
 	char text[512];
@@ -171,18 +176,27 @@ static size_t space_at(const char *p)
 	return 0;
 }
 
-/* Leave only the words before any comment, with one ' ' between each two. */
-static void tidy(char *text)
+static void check_comment(const struct lines *in, const char *comment)
 {
-	const char *from = text;
+	for (size_t i = 0; i < ARRAY_SIZE(spreadsheet_errors); i++) {
+		if (!strcmp(comment, spreadsheet_errors[i]))
+			lines_die(in, "%s is a spreadsheet's error value; correct that cell, or remove the line",
+				  quote(comment));
+	}
+}
+
+/* Leave only the words before any comment, with one ' ' between each two. */
+static void tidy(struct lines *in)
+{
+	const char *from = in->text;
+	char *to = in->text;
 	bool gap = false;
-	char *to = text;
 
 	while (*from && *from != '#' && *from != ';') {
 		size_t len = space_at(from);
 
 		if (len) {
-			gap = to != text;
+			gap = to != in->text;
 			from += len;
 			continue;
 		}
@@ -191,6 +205,8 @@ static void tidy(char *text)
 		gap = false;
 		*to++ = *from++;
 	}
+	if (to == in->text)
+		check_comment(in, from);
 	*to = '\0';
 }
 
@@ -200,7 +216,7 @@ char *lines_next(struct lines *in)
 	while (read_line(in)) {
 		if (!(in->number % PROGRESS_STEP))
 			progress("read %" PRIu64 " lines", in->number);
-		tidy(in->text);
+		tidy(in);
 		if (*in->text)
 			return in->text;
 	}

@@ -15,8 +15,6 @@
 
 #include "input.h"
 
-#define NO_COUNT	UINT64_MAX
-
 /* Return: what follows @prefix in @text, or NULL if @text starts otherwise. */
 static char *after(char *text, const char *prefix)
 {
@@ -53,11 +51,12 @@ static uint64_t read_number(const struct lines *in, const char *text)
 	return value;
 }
 
-/* Return: the number of keys that the "set" line promises, or NO_COUNT. */
-static uint64_t read_set_line(const struct lines *in, char *words, struct saved_set *set)
+/* Return: whether the line gives a count, which is then in @count. */
+static bool read_set_line(const struct lines *in, char *words, struct saved_set *set,
+			  uint64_t *count)
 {
 	char *word = strsep(&words, " ");
-	uint64_t count = NO_COUNT;
+	bool counted = false;
 
 	if (snapset_check_name(word))
 		lines_die(in, "%s cannot name a set: " NAME_RULE, quote(word));
@@ -76,11 +75,12 @@ static uint64_t read_set_line(const struct lines *in, char *words, struct saved_
 		else if (max_keys)
 			set->max_keys = read_number(in, max_keys);
 		else if (promised)
-			count = read_number(in, promised);
+			*count = read_number(in, promised);
 		else
 			lines_die(in, "%s is not kind=, max-keys= or count=", quote(word));
+		counted = counted || promised;
 	}
-	return count;
+	return counted;
 }
 
 static struct saved_set *add_set(struct save *save)
@@ -95,7 +95,8 @@ static struct saved_set *add_set(struct save *save)
 static void read_sets(struct lines *in, struct save *save)
 {
 	struct saved_set *set = NULL;
-	uint64_t promised = NO_COUNT;
+	uint64_t promised = 0;
+	bool counted = false;
 	char *line;
 
 	while ((line = lines_next(in))) {
@@ -108,13 +109,13 @@ static void read_sets(struct lines *in, struct save *save)
 			key_list_add_line(&set->list, in, line);
 			continue;
 		}
-		if (set && promised != NO_COUNT && promised != set->list.count)
+		if (counted && promised != set->list.count)
 			lines_die(in, "set '%s' has %zu keys, but line %" PRIu64 " says count=%" PRIu64 "; if you edited the save, correct or remove the count",
 				  set->name, set->list.count, set->line, promised);
 		if (end)
 			return;
 		set = add_set(save);
-		promised = read_set_line(in, words, set);
+		counted = read_set_line(in, words, set, &promised);
 	}
 	lines_die(in, "the save is truncated: it has no 'end' line; restore a complete copy");
 }

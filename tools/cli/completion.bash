@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Bash completion for snapset(8). Commands and options come from its help.
+
+_snapset_offer() {
+	mapfile -t COMPREPLY < <(compgen -W "$*" -- "$cur")
+}
+
+_snapset_offer_files() {
+	compopt -o filenames 2>/dev/null
+	mapfile -t COMPREPLY < <(compgen -f -- "$cur")
+}
+
+_snapset() {
+	local cur=${COMP_WORDS[COMP_CWORD]} program=${1/#\~\//$HOME/}
+	local word option='' operands=()
+
+	# Bash splits --option=value into three words.
+	[[ $cur != = ]] || cur=''
+	for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
+		if [[ $option ]]; then
+			[[ $word == = ]] || option=''
+			continue
+		fi
+		case $word in
+		--count | --file | --format | --from | --interval | --kind | --max-keys | --to)
+			option=$word
+			;;
+		-*) ;;
+		*) operands+=("$word") ;;
+		esac
+	done
+
+	COMPREPLY=()
+	case $option in
+	--file) _snapset_offer_files ;;
+	--format) _snapset_offer dec hex ipv4 ;;
+	--kind) _snapset_offer chromatic hash bst ;;
+	esac
+	[[ ! $option ]] || return 0
+
+	if [[ $cur == -* && ${#operands[@]} -eq 0 ]]; then
+		_snapset_offer --help --json --version
+	elif [[ $cur == -* ]]; then
+		_snapset_offer "$("$program" "${operands[0]}" --help 2>/dev/null |
+			grep -oE -e '--[a-z-]+' | sort -u)"
+	else
+		case ${#operands[@]}:${operands[0]-} in
+		0: | 1:help)
+			_snapset_offer "$("$program" --help | sed -n 's/^  \([a-z]\+\) .*/\1/p')"
+			;;
+		1:create) ;;
+		1:restore | 2:load) _snapset_offer_files ;;
+		1:* | *:save | *:sets) _snapset_offer "$("$program" sets 2>/dev/null)" ;;
+		esac
+	fi
+}
+
+complete -F _snapset snapset
