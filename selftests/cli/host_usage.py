@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The command line, completion and documents. Nothing here gets as far as the device."""
+
+import re
+import subprocess
+from pathlib import Path
+
+from support import TOP, Case
+
+COMMANDS = ("create destroy sets add del test list count load flush drain stats watch save "
+            "restore").split()
+
+
+class Usage(Case):
+    def test_help_and_version(self) -> None:
+        self.assertEqual(re.findall(r"^  (\w+) ", self.ok("--help"), re.M), COMMANDS)
+        for command in "list --help", "help list", "-h list":
+            self.assertRegex(self.ok(command), r"^Usage: snapset list NAME \[--from")
+        self.assertEqual(self.ok("--version"), f"snapset {self.json('--version')['version']}\n")
+
+    def test_mistakes(self) -> None:
+        for command, phrase in {
+            "": "no command",
+            "lsit a": "'lsit' is not a command",
+            "list": "too few",
+            "add a": "too few",
+            "flush a b": "too many",
+            "list a --frob": "'--frob' is not an option",
+            "list a -xq": "'-x' is not an option",
+            "list a --from": "needs a value",
+            "drain a --from 1": "drain does not take --from",
+            "list a --from 2 --to 1": "greater than",
+            "list a --to -1": "negative",
+            "list a --format octal": "dec, hex or ipv4",
+            "create a --kind tree": "chromatic, hash or bst",
+            "create a --max-keys 0": "from 1",
+            "create a --max-keys 1e6": "from 1",
+            "create a --max-keys 1.000.000.000": "from 1",
+            "watch a --interval nan": "seconds",
+            "watch a --interval 0": "seconds",
+            "add a 1 -5": "'-5' is not a key: keys cannot be negative",
+            "test a -12": "'-12' is not a key",
+            "create a/b": "cannot name a set",
+            "destroy " + "a" * 32: "cannot name a set",
+            "restore a --file b": "not both",
+        }.items():
+            self.fails(command, phrase)
+
+    def test_failed_help_is_an_error(self) -> None:
+        self.fails("--help", "No space left", stdout=self.full_disk())
+        self.fails("--help", "Broken pipe", stdout=self.closed_pipe())
+
+
+class Completion(Case):
+    SCRIPT = """
+        . "$0"
+        snapset() { if [[ $1 == sets ]]; then echo blocked default; else command snapset "$@"; fi; }
+        COMP_WORDS=(snapset "$@") COMP_CWORD=$#
+        "$(complete -p snapset | cut -d' ' -f3)" snapset
+        echo "${COMPREPLY[*]}"
+    """
+
+    def test_offers(self) -> None:
+        Path("my keys").touch()
+        for typed, offered in {
+            "": " ".join(COMMANDS),
+            "d": "destroy del drain",
+            "--json li": "list",
+            "list ": "blocked default",
+            "list --format hex b": "blocked",
+            "list --format = hex b": "blocked",
+            "list a --f": "--format --from",
+            "list a --format ": "dec hex ipv4",
+            "list a --from ": "",
+            "create ": "",
+            "create a --kind = h": "hash",
+            "create a --kind =": "chromatic hash bst",
+            "add a ": "",
+            "load a m": "my keys",
+            "restore ": "my keys",
+            "save blocked d": "default",
+            "save --file m": "my keys",
+        }.items():
+            output = subprocess.check_output(
+                ["bash", "-c", self.SCRIPT, TOP / "tools/cli/completion.bash", *typed.split(" ")])
+            self.assertEqual(output.decode(), offered + "\n", typed)
+
+
+class Documents(Case):
+    def test_man_pages_are_well_formed(self) -> None:
+        for page in "libsnapset.3", "snapset.8":
+            done = subprocess.run(["mandoc", "-Tlint", "-Wwarning", TOP / "man" / page],
+                                  text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+            self.assertEqual(re.sub(r".*date in the future.*\n", "", done.stdout), "")
+
+    def test_every_command_and_option_is_described(self) -> None:
+        options = set(re.findall(r"--[a-z-]+", self.ok("--help"))) - {"--help", "--version"}
+        page = (TOP / "man/snapset.8").read_text().replace("\\-", "-")
+        manual = (TOP / "docs/cli.md").read_text()
+        for command in COMMANDS:
+            self.assertIn(f".TP\n\\fB{command}\\fP", page)
+            self.assertIn(f"| `{command} ", manual)
+        for option in options:
+            self.assertIn(option, page)
+            self.assertIn(option, manual)
+
+    def test_every_function_is_described_and_exported(self) -> None:
+        functions = set(re.findall(r"(snapset_\w+)\(", (TOP / "tools/lib/libsnapset.h").read_text()))
+        self.assertIn("snapset_add", functions)
+        for name in "man/libsnapset.3", "docs/library.md", "tools/lib/libsnapset.map":
+            named = set(re.findall(r"snapset_\w+", (TOP / name).read_text()))
+            self.assertEqual(functions - named, set(), name)
+
+    def test_listings_are_the_examples(self) -> None:
+        manual = (TOP / "docs/library.md").read_text() + (TOP / "docs/install.md").read_text()
+        listings = re.findall(r"^```(c|cpp|python|udev)\n(.*?)^```", manual, re.M | re.S)
+        self.assertEqual(len(listings), 4)
+        for language, listing in listings:
+            sources = [path.read_text() for path in (TOP / "examples" / language).iterdir()]
+            self.assertTrue(any(listing in source for source in sources), listing)

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-2.0
+"""What the tests of the command share."""
+
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+TOP = Path(__file__).resolve().parents[2]
+VERSION1 = TOP / "selftests/cli/fixtures/version1.save"
+PARAMETERS = Path("/sys/module/snapset/parameters")
+TIMEOUT = 300
+MAX_KEY = 2**64 - 1
+
+
+def lines(items: Iterable[object]) -> str:
+    return "".join(f"{item}\n" for item in items)
+
+
+class Case(unittest.TestCase):
+    """Runs in an empty directory. A command is words separated by spaces."""
+
+    program = "snapset"
+    maxDiff = 2000
+
+    def setUp(self) -> None:
+        os.chdir(self.enterContext(tempfile.TemporaryDirectory()))
+        self.addCleanup(os.chdir, "/")
+
+    def call(self, command: str, **how: Any) -> "subprocess.CompletedProcess[str]":
+        how.setdefault("stdout", subprocess.PIPE)
+        how.setdefault("stderr", subprocess.PIPE)
+        if "stdin" not in how:
+            how.setdefault("input", "")
+        return subprocess.run([self.program, *command.split()], text=True, timeout=TIMEOUT, **how)
+
+    def start(self, command: str, **how: Any) -> "subprocess.Popen[str]":
+        child = self.enterContext(subprocess.Popen(
+            [self.program, *command.split()], text=True, stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE, **how))
+        self.addCleanup(child.kill)
+        return child
+
+    def ok(self, command: str, **how: Any) -> str:
+        """Returns the output of a command that must succeed and not complain."""
+        done = self.call(command, **how)
+        self.assertEqual((done.returncode, done.stderr), (0, ""), command)
+        return done.stdout
+
+    def json(self, command: str, **how: Any) -> Any:
+        return json.loads(self.ok(command + " --json", **how))
+
+    def fails(self, command: str, *phrases: str, **how: Any) -> str:
+        """Returns the error of a command that must exit with 2 and print nothing else."""
+        done = self.call(command, **how)
+        self.assertEqual((done.returncode, done.stdout or ""), (2, ""), (command, done.stderr))
+        for phrase in phrases:
+            self.assertIn(phrase, done.stderr)
+        return done.stderr
+
+    def full_disk(self) -> Any:
+        return self.enterContext(open("/dev/full", "wb"))
+
+    def closed_pipe(self) -> int:
+        reader, writer = os.pipe()
+        os.close(reader)
+        self.addCleanup(os.close, writer)
+        return writer
+
+
+class GuestCase(Case):
+    """Starts with only an empty default set, and leaves things so."""
+
+    def setUp(self) -> None:
+        if not os.path.exists("/etc/vm/command"):
+            raise RuntimeError("these tests destroy every set, so they run only in a guest")
+        super().setUp()
+        self.addCleanup(self.remove_sets)
+
+    def remove_sets(self) -> None:
+        for name in os.listdir("/proc/snapset/sets"):
+            if name != "default":
+                self.ok(f"destroy -- {name}")
+            elif self.keys(name):
+                self.ok("flush default")
+
+    def make(self, name: str, keys: Iterable[int], options: str = "") -> None:
+        self.ok(f"create {name} {options}")
+        self.ok(f"load {name}", input=lines(keys))
+
+    def keys(self, name: str) -> list[int]:
+        """Asks /proc, so that the command is not its own witness."""
+        text = Path(f"/proc/snapset/sets/{name}/snapshot").read_text()
+        return [int(word) for word in text.split()]
+
+    def holds(self, name: str, keys: Iterable[int]) -> None:
+        found = self.keys(name)
+        self.assertTrue(found == list(keys), f"{name} has {len(found)} keys: {found[:20]}")
+
+    def limit(self, parameter: str, value: int) -> None:
+        path = PARAMETERS / parameter
+        self.addCleanup(path.write_text, path.read_text())
+        path.write_text(str(value))
