@@ -1,0 +1,13 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# guest.sh PROGRAM...: load the module and run each program, even after a failure.
+
+insmod snapset.ko || exit
+status=0
+for program; do
+	echo "# $program"
+	start=$(date +%s)
+	"$program" || status=1
+	echo "# $program took $(($(date +%s) - start)) s"
+done
+exit $status

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The module's limits: a prompt error past each, and recovery afterwards. */
+#include <sys/stat.h>
+
+#include "fixture.h"
+
+#define CREATE	SNAPSET_OPEN_CREATE
+#define CGROUPS	"/sys/fs/cgroup"
+
+TEST_F(set, parameters_refuse_nonsense)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(limit_names); i++) {
+		EXPECT_EQ(-EINVAL, set_parameter(limit_names[i], 0));
+		EXPECT_EQ(self->limits[i], get_parameter(limit_names[i]));
+	}
+	EXPECT_EQ(-EINVAL, write_file(PARAMETERS "/max_sets", "-1"));
+	EXPECT_EQ(-EINVAL, write_file(PARAMETERS "/max_sets", "many"));
+	EXPECT_EQ(-ERANGE, write_file(PARAMETERS "/max_sets", "18446744073709551616"));
+}
+
+TEST_F(set, max_sets)
+{
+	ASSERT_EQ(0, set_parameter("max_sets", 3));
+	EXPECT_LE(0, snapset_open_set(self->dev, "third", CREATE, variant->kind, 0));
+	EXPECT_EQ(-ENOSPC, snapset_open_set(self->dev, "fourth", CREATE, variant->kind, 0));
+	EXPECT_LE(0, snapset_open_set(self->dev, "third", CREATE, variant->kind, 0));
+
+	ASSERT_EQ(0, snapset_unlink(self->dev, "test"));
+	EXPECT_EQ(-ENOSPC, snapset_open_set(self->dev, "fourth", CREATE, variant->kind, 0));
+	close(self->fd);
+	EXPECT_LE(0, snapset_open_set(self->dev, "fourth", CREATE, variant->kind, 0));
+}
+
+TEST_F(set, max_keys)
+{
+	int fd;
+
+	ASSERT_EQ(0, set_parameter("max_keys", 5));
+	fd = snapset_open_set(self->dev, "new", CREATE, variant->kind, 0);
+	fill(fd, 0, 1, 5);
+	EXPECT_EQ(-ENOSPC, snapset_add(fd, 5));
+	EXPECT_TRUE(holds(self->fd, fill(self->fd, 0, 1, 6), 6));
+}
+
+TEST_F(set, max_set_bytes)
+{
+	const size_t count = 100000;
+	uint64_t *keys = sequence(0, SCATTER, count);
+	size_t done;
+
+	ASSERT_EQ(0, set_parameter("max_set_bytes", usage("set_bytes") + 100000));
+	ASSERT_EQ(-ENOMEM, snapset_apply(self->fd, SNAPSET_OP_INSERT, keys, count, NULL, &done));
+	ASSERT_LT(0, done);
+	EXPECT_EQ(-ENOMEM, snapset_assign(self->fd, sequence(0, 1, count), count));
+	sort_keys(keys, done);
+	EXPECT_TRUE(holds(self->fd, keys, done));
+
+	/* Whatever frees memory works at any limit. */
+	ASSERT_EQ(0, set_parameter("max_set_bytes", 1));
+	EXPECT_EQ(0, snapset_add(self->fd, keys[0]));
+	EXPECT_EQ(0, snapset_apply(self->fd, SNAPSET_OP_DELETE, keys, done / 2, NULL, NULL));
+	EXPECT_TRUE(holds(self->fd, keys + done / 2, done - done / 2));
+	EXPECT_EQ(0, snapset_assign(self->fd, NULL, 0));
+	EXPECT_TRUE(holds(self->fd, NULL, 0));
+}
+
+TEST_F(set, max_snapshot_bytes)
+{
+	const size_t limit = 256 << 10, count = 2000;
+	uint64_t *keys = fill(self->fd, 0, SCATTER, count);
+	int first = next_fd(), held = 0, fd;
+
+	ASSERT_EQ(0, set_parameter("max_snapshot_bytes", limit));
+	while ((fd = snapset_take(self->fd, 0, UINT64_MAX, 0)) >= 0)
+		ASSERT_GE(limit, ++held * count * sizeof(*keys));
+	EXPECT_EQ(-ENOBUFS, fd);
+	ASSERT_LT(1, held);
+	EXPECT_GE(limit, usage("snapshot_bytes"));
+	EXPECT_EQ(-ENOBUFS, result(open(PROC_KEYS, O_RDONLY)));
+	EXPECT_EQ(-ENOBUFS, snapset_assign(self->fd, zeros(limit), limit / sizeof(*keys)));
+	/* A drain with nowhere to put the keys must leave them in the set. */
+	ASSERT_EQ(0, set_parameter("max_snapshot_bytes", usage("snapshot_bytes")));
+	EXPECT_EQ(-ENOBUFS, snapset_exchange(self->fd, NULL, 0));
+	ASSERT_EQ(0, set_parameter("max_snapshot_bytes", limit));
+
+	/* Updates, and the snapshots already taken, do not suffer. */
+	EXPECT_EQ(1, snapset_del(self->fd, keys[count - 1]));
+	EXPECT_TRUE(file_holds(first, keys, count));
+	while (held--)
+		close(first + held);
+	EXPECT_TRUE(holds(self->fd, keys, count - 1));
+}
+
+TEST_F(set, copies_for_mmap_count_as_snapshot_memory)
+{
+	struct snapset_keys map;
+	int fd;
+
+	fill(self->fd, 0, 1, 10);
+	fd = take_all(self->fd);
+	ASSERT_EQ(0, set_parameter("max_snapshot_bytes", usage("snapshot_bytes")));
+	EXPECT_EQ(-ENOBUFS, snapset_map(fd, &map));
+	ASSERT_EQ(0, set_parameter("max_snapshot_bytes", 1 << 20));
+	ASSERT_EQ(0, snapset_map(fd, &map));
+	EXPECT_EQ(9, map.keys[9]);
+}
+
+TEST_F(set, replace_beyond_the_cgroup_limit_kills_no_one)
+{
+	const size_t bytes = 32 << 20;
+	uint64_t *keys = fill(self->fd, 1, 1, 10);
+
+	ASSERT_EQ(0, mkdir(CGROUPS "/small", 0700));
+	EXPECT_EQ(0, write_file(CGROUPS "/cgroup.subtree_control", "+memory"));
+	EXPECT_EQ(0, write_file(CGROUPS "/small/memory.max", "4M"));
+	EXPECT_EQ(0, write_file(CGROUPS "/small/cgroup.procs", "0"));
+
+	EXPECT_EQ(-ENOMEM, snapset_assign(self->fd, zeros(bytes), bytes / sizeof(*keys)));
+
+	EXPECT_EQ(0, write_file(CGROUPS "/cgroup.procs", "0"));
+	EXPECT_EQ(0, rmdir(CGROUPS "/small"));
+	EXPECT_TRUE(holds(self->fd, keys, 10));
+}
+
+TEST_HARNESS_MAIN

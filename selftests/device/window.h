@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Churn whose every state is known.
+ *
+ * Each of LANES writers has its own scattered sequence of keys. It inserts the
+ * next and deletes the oldest by turns, so the number of steps that it has
+ * taken says exactly which of its keys are in the set. A listing is right if,
+ * for each lane, it shows the state after some number of steps that the writer
+ * can have reached during the call. One more lane never changes.
+ */
+#ifndef SELFTESTS_WINDOW_H
+#define SELFTESTS_WINDOW_H
+
+#include "helpers.h"
+
+#define LANES		2
+#define WINDOW_KEYS	512
+#define MAX_LIVE_KEYS	((LANES + 1) * WINDOW_KEYS + LANES)
+
+struct window {
+	struct worker writers[LANES];
+};
+
+/**
+ * struct listing - what one call said of a range, and when
+ * @first: lowest key asked for
+ * @last: highest key asked for
+ * @keys: the keys, or NULL if only counted
+ * @count: their number
+ * @before: steps that each writer had finished before the call
+ * @after: steps that each can have begun by its end
+ */
+struct listing {
+	uint64_t first, last;
+	const uint64_t *keys;
+	size_t count;
+	unsigned long before[LANES + 1], after[LANES + 1];
+};
+
+void window_start(struct window *window, int set);
+bool window_stop(struct window *window);
+void listing_begin(struct listing *listing, struct window *window, uint64_t first,
+		   uint64_t last);
+bool listing_end(struct listing *listing, struct window *window);
+bool listing_existed(const struct listing *listing);
+
+#endif /* SELFTESTS_WINDOW_H */

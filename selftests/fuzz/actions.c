@@ -1,0 +1,305 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The calls. Most fields are valid most of the time, so that calls get far. */
+#include "fuzz.h"
+
+static bool rarely(struct fuzzer *fuzzer)
+{
+	return !below(fuzzer, 24);
+}
+
+static int any_slot(struct fuzzer *fuzzer)
+{
+	return FIRST_SLOT + below(fuzzer, NR_SLOTS);
+}
+
+/* The first half of the slots is for the device and sets, so that they stay common. */
+static int set_slot(struct fuzzer *fuzzer)
+{
+	if (rarely(fuzzer))
+		return any_slot(fuzzer);
+	return FIRST_SLOT + below(fuzzer, NR_SLOTS / 2);
+}
+
+static int file_slot(struct fuzzer *fuzzer)
+{
+	if (rarely(fuzzer))
+		return any_slot(fuzzer);
+	return FIRST_SLOT + NR_SLOTS / 2 + below(fuzzer, NR_SLOTS / 2);
+}
+
+/* Moves a new descriptor into a slot. Passes an error through. */
+static int keep(int fd, int slot)
+{
+	if (fd < 0)
+		return fd;
+	require(dup2(fd, slot) == slot, "keep a descriptor");
+	close(fd);
+	return 0;
+}
+
+static uint64_t any_key(struct fuzzer *fuzzer)
+{
+	uint64_t small = below(fuzzer, 512);
+
+	switch (below(fuzzer, 8)) {
+	case 0:
+		return UINT64_MAX - small % 4;
+	case 1:
+		return (1ULL << small % 64) - below(fuzzer, 2);
+	case 2:
+		return small * SCATTER;
+	default:
+		return small;
+	}
+}
+
+/* Nearly always zero: for reserved fields and unknown flags. */
+static uint32_t junk(struct fuzzer *fuzzer, unsigned int first_bit)
+{
+	return rarely(fuzzer) ? 1U << (first_bit + below(fuzzer, 32 - first_bit)) : 0;
+}
+
+/* Space for @bytes before the hole at @end, or rarely something worse. */
+static void *any_buffer(struct fuzzer *fuzzer, char *end, size_t bytes)
+{
+	if (!rarely(fuzzer))
+		return end - bytes;
+	switch (below(fuzzer, 5)) {
+	case 0:
+		return NULL;
+	case 1:
+		return BAD_POINTER;
+	case 2:
+		return (void *)(UINTPTR_MAX - below(fuzzer, 4096));
+	case 3:
+		return fuzzer->read_only;
+	default:
+		return end - below(fuzzer, bytes + 1);
+	}
+}
+
+static uint64_t any_keys(struct fuzzer *fuzzer, size_t count)
+{
+	uint64_t *keys = (uint64_t *)fuzzer->keys_end - count;
+
+	for (size_t i = 0; i < count; i++)
+		keys[i] = any_key(fuzzer);
+	return (uintptr_t)any_buffer(fuzzer, fuzzer->keys_end, count * sizeof(*keys));
+}
+
+static size_t any_count(struct fuzzer *fuzzer)
+{
+	return below(fuzzer, below(fuzzer, 4) ? 20 : MAX_COUNT);
+}
+
+static void any_name(struct fuzzer *fuzzer, char name[SNAPSET_NAME_LEN])
+{
+	memset(name, rarely(fuzzer) ? 'x' : 0, SNAPSET_NAME_LEN);
+	if (rarely(fuzzer))
+		strcpy(name, "default");
+	else
+		name[0] = 'a' + below(fuzzer, 6);
+	if (rarely(fuzzer))
+		name[below(fuzzer, 3)] = below(fuzzer, 256);
+}
+
+/* Issues @cmd with @arg, or rarely with a bad pointer, and copies the answer back. */
+static int issue(struct fuzzer *fuzzer, int fd, unsigned long cmd, void *arg, bool invalid)
+{
+	size_t size = _IOC_SIZE(cmd);
+	void *place = fuzzer->arg_end - size;
+	void *pointer = any_buffer(fuzzer, fuzzer->arg_end, size);
+	int ret;
+
+	/* Zeros are a valid argument, which the caller's checks would not expect. */
+	if (pointer == fuzzer->read_only && !(_IOC_DIR(cmd) & _IOC_READ))
+		pointer = NULL;
+	memcpy(place, arg, size);
+	ret = call(fd, cmd, pointer);
+	memcpy(arg, place, size);
+	return ret >= 0 && (invalid || pointer != place) ? WRONG : ret;
+}
+
+static int open_device(struct fuzzer *fuzzer)
+{
+	return open(SNAPSET_DEVICE, below(fuzzer, 4) ? O_RDWR : below(fuzzer, O_ACCMODE + 1));
+}
+
+static int do_open(struct fuzzer *fuzzer)
+{
+	int dev = open_device(fuzzer), ret;
+	struct snapset_open arg = {};
+
+	any_name(fuzzer, arg.name);
+	arg.kind = below(fuzzer, 4) | junk(fuzzer, 2);
+	arg.flags = (below(fuzzer, 4) ? SNAPSET_OPEN_CREATE : below(fuzzer, 8)) | junk(fuzzer, 3);
+	arg.max_keys = below(fuzzer, 2) ? any_key(fuzzer) : 0;
+	arg.reserved[below(fuzzer, 2)] = junk(fuzzer, 0);
+	ret = issue(fuzzer, rarely(fuzzer) ? any_slot(fuzzer) : dev, SNAPSET_IOC_OPEN, &arg,
+		    arg.kind > 3 || arg.flags > 7 || arg.reserved[0] || arg.reserved[1]);
+	if (rarely(fuzzer))
+		keep(dev, set_slot(fuzzer));
+	else
+		close(dev);
+	return keep(ret, set_slot(fuzzer));
+}
+
+static int do_unlink(struct fuzzer *fuzzer)
+{
+	int dev = open_device(fuzzer), ret;
+	struct snapset_name arg;
+
+	any_name(fuzzer, arg.name);
+	ret = issue(fuzzer, rarely(fuzzer) ? any_slot(fuzzer) : dev, SNAPSET_IOC_UNLINK, &arg,
+		    !strncmp(arg.name, "default", sizeof(arg.name)));
+	close(dev);
+	return ret;
+}
+
+static int do_info(struct fuzzer *fuzzer)
+{
+	struct snapset_info info;
+	int ret;
+
+	memset(&info, 0xff, sizeof(info));
+	ret = issue(fuzzer, set_slot(fuzzer), SNAPSET_IOC_INFO, &info, false);
+	if (!ret && (snapset_check_name(info.name) || !snapset_kind_name(info.kind) ||
+		     info.count >> 32 || info.bytes >> 32 || info.flags ||
+		     memcmp(info.reserved, fuzzer->read_only, sizeof(info.reserved))))
+		return WRONG;
+	return ret;
+}
+
+static int do_key(struct fuzzer *fuzzer)
+{
+	static const unsigned long commands[] = {
+		SNAPSET_IOC_INSERT, SNAPSET_IOC_DELETE, SNAPSET_IOC_LOOKUP,
+	};
+	unsigned long cmd = commands[below(fuzzer, 3)];
+	uint64_t key = any_key(fuzzer);
+	int ret = issue(fuzzer, set_slot(fuzzer), cmd, &key, false);
+
+	return ret > 1 || (ret == -ENOSPC && cmd != SNAPSET_IOC_INSERT) ? WRONG : ret;
+}
+
+static int do_batch(struct fuzzer *fuzzer)
+{
+	struct snapset_batch arg = { .count = any_count(fuzzer) };
+	int ret;
+
+	arg.keys = any_keys(fuzzer, arg.count);
+	arg.results = (uintptr_t)any_buffer(fuzzer, fuzzer->results_end, arg.count);
+	arg.count |= junk(fuzzer, 0);
+	arg.op = rarely(fuzzer) ? junk(fuzzer, 0) : SNAPSET_OP_INSERT + below(fuzzer, 3);
+	arg.flags = junk(fuzzer, 0);
+	ret = issue(fuzzer, set_slot(fuzzer), SNAPSET_IOC_BATCH, &arg,
+		    arg.flags || !arg.op || arg.op > SNAPSET_OP_LOOKUP);
+	return ret > 0 || arg.done > arg.count || (!ret && arg.done < arg.count) ? WRONG : ret;
+}
+
+/* Checks a new snapshot's size, unless @count is NULL, and keys; then keeps it. */
+static int check_snapshot(struct fuzzer *fuzzer, int fd, const __u64 *count, uint64_t first,
+			  uint64_t last, bool sorted)
+{
+	struct snapset_keys map;
+	bool ok = !snapset_map(fd, &map) && (!count || *count == map.count);
+
+	for (size_t i = 0; ok && i < map.count; i++)
+		ok = map.keys[i] >= first && map.keys[i] <= last &&
+		     (!sorted || !i || map.keys[i - 1] < map.keys[i]);
+	snapset_unmap(&map);
+	keep(fd, file_slot(fuzzer));
+	return ok ? 0 : WRONG;
+}
+
+static int do_replace(struct fuzzer *fuzzer)
+{
+	struct snapset_replace arg = { .count = any_count(fuzzer) };
+	int ret;
+
+	arg.keys = any_keys(fuzzer, arg.count);
+	arg.count |= (uint64_t)junk(fuzzer, 0) << 32 | junk(fuzzer, 0);
+	arg.flags = below(fuzzer, 2) | junk(fuzzer, 1);
+	arg.reserved = junk(fuzzer, 0);
+	ret = issue(fuzzer, set_slot(fuzzer), SNAPSET_IOC_REPLACE, &arg,
+		    arg.flags > 1 || arg.reserved);
+	if (ret < 0 || !arg.flags)
+		return ret > 0 ? WRONG : ret;
+	return check_snapshot(fuzzer, ret, NULL, 0, UINT64_MAX, true);
+}
+
+static int do_snapshot(struct fuzzer *fuzzer)
+{
+	struct snapset_snapshot arg = {};
+	int ret;
+
+	arg.first = below(fuzzer, 2) ? any_key(fuzzer) : 0;
+	arg.last = below(fuzzer, 2) ? any_key(fuzzer) : UINT64_MAX;
+	arg.flags = below(fuzzer, 4) | junk(fuzzer, 2);
+	arg.reserved = junk(fuzzer, 0);
+	ret = issue(fuzzer, set_slot(fuzzer), SNAPSET_IOC_SNAPSHOT, &arg,
+		    arg.first > arg.last || arg.flags > 3 || arg.reserved);
+	if (ret < 0 || (arg.flags & SNAPSET_SNAPSHOT_COUNT_ONLY))
+		return ret > 0 ? WRONG : ret;
+	return check_snapshot(fuzzer, ret, &arg.count, arg.first, arg.last, !arg.flags);
+}
+
+/* No command has an odd size. */
+static int do_unknown(struct fuzzer *fuzzer)
+{
+	unsigned long cmd = _IOC(below(fuzzer, 4), SNAPSET_IOC_MAGIC, below(fuzzer, 0x24),
+				 below(fuzzer, 128) | 1);
+	int ret = call(any_slot(fuzzer), cmd, any_buffer(fuzzer, fuzzer->keys_end, 128));
+
+	return ret == -ENOTTY ? 0 : WRONG;
+}
+
+static int do_open_proc(struct fuzzer *fuzzer)
+{
+	char path[64];
+
+	sprintf(path, PROC_SETS "/%c/%s", 'a' + below(fuzzer, 6),
+		below(fuzzer, 4) ? "snapshot" : "stats");
+	return keep(result(open(path, O_RDONLY)), file_slot(fuzzer));
+}
+
+static int do_read(struct fuzzer *fuzzer)
+{
+	size_t bytes = below(fuzzer, MAX_COUNT * sizeof(uint64_t));
+	void *buffer = any_buffer(fuzzer, fuzzer->keys_end, bytes);
+	off_t offset = any_key(fuzzer);
+	int fd = file_slot(fuzzer);
+	size_t length;
+
+	switch (below(fuzzer, 4)) {
+	case 0:
+		return result(read(fd, buffer, bytes));
+	case 1:
+		return result(pread(fd, buffer, bytes, offset));
+	case 2:
+		return lseek(fd, offset, below(fuzzer, 6)) < 0 ? -errno : 0;
+	default:
+		length = 1 + below(fuzzer, 2 * getpagesize());
+		buffer = mmap(NULL, length, rarely(fuzzer) ? PROT_WRITE : PROT_READ,
+			      (below(fuzzer, 2) ? MAP_SHARED : MAP_PRIVATE) | MAP_POPULATE, fd,
+			      rarely(fuzzer) ? offset * (uint64_t)getpagesize() : 0);
+		return result(buffer == MAP_FAILED ? -1 : munmap(buffer, length));
+	}
+}
+
+#define IOCTL_ERRORS	EFAULT, ENOTTY
+
+const struct action actions[NR_ACTIONS] = {
+	{ "open", do_open, 6, { IOCTL_ERRORS, EINVAL, EBADF, ENOENT, EEXIST } },
+	{ "unlink", do_unlink, 1, { IOCTL_ERRORS, EINVAL, EBADF, ENOENT, EPERM } },
+	{ "info", do_info, 3, { IOCTL_ERRORS } },
+	{ "key", do_key, 30, { IOCTL_ERRORS, EBADF, ENOSPC } },
+	{ "batch", do_batch, 15, { IOCTL_ERRORS, EINVAL, EBADF, ENOSPC } },
+	{ "replace", do_replace, 3, { IOCTL_ERRORS, EINVAL, EBADF, ENOSPC, ENOMEM, ENOBUFS } },
+	{ "snapshot", do_snapshot, 12, { IOCTL_ERRORS, EINVAL, EBADF } },
+	{ "unknown", do_unknown, 2, {} },
+	{ "proc", do_open_proc, 3, { ENOENT } },
+	{ "read", do_read, 15,
+	  { EFAULT, EINVAL, EBADF, EIO, ESPIPE, ENXIO, ENODEV, EACCES, EOVERFLOW } },
+	{ "model", check_model, 6, {} },
+};
