@@ -66,7 +66,7 @@ class Drain(GuestCase):
                 ("File too large", {"stdout": self.enterContext(open(name, "w")),
                                     "preexec_fn": small_files}),
             ]:
-                self.fails(f"drain {name}", cause, f"all {len(keys)} keys are back", **how)
+                self.fails(f"drain {name}", cause, "every key is back", **how)
                 self.holds(name, keys)
 
     def test_reader_leaves_without_reading(self) -> None:

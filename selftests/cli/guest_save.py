@@ -52,7 +52,8 @@ class SaveAndRestore(GuestCase):
         self.fails("save --file link", "unchanged", "File too large", preexec_fn=small_files)
         self.fails("save missing --file link", "no such set")
         self.fails("save --file /dev/null", "not a regular file")
-        self.assertEqual((sorted(os.listdir()), Path("real").read_text()), (["link", "real"], "old"))
+        self.assertEqual(sorted(os.listdir()), ["link", "real"])
+        self.assertEqual(Path("real").read_text(), "old")
         self.ok("save --file link")
         self.assertEqual((Path("real").read_text(), os.stat("real").st_mode & 0o777),
                          (self.ok("save"), 0o640))

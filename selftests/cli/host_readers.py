@@ -77,12 +77,13 @@ class KeyFiles(ReaderCase):
                     self.assertEqual(self.ok(self.file(data)), "1\n2\n3\n4\n5\n", data)
 
     def test_odd_but_clear_files(self) -> None:
-        for data, keys in [
+        files: list[tuple[bytes, list[int]]] = [
             (b"", []), (b"\xff\xfe", []), (b"\xef\xbb\xbf", []), (b"7", [7]), (b"7\0", [7]),
             (b"# caf\xe9\n1\xa0\n", [1]), (b"\xef\xbb\xbf1\n\xef\xbb\xbf2\n", [1, 2]),
             (b"1\r\r\n2\r\n\x1a", [1, 2]), (b"#" * 500_000 + b"\n3\n3", [3, 3]),
             (b"#N/A means none\n4 #N/A", [4]),
-        ]:
+        ]
+        for data, keys in files:
             self.assertEqual(self.ok(self.file(data)), lines(keys), data[:40])
 
     def test_what_is_not_text(self) -> None:

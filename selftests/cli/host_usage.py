@@ -105,7 +105,8 @@ class Documents(Case):
             self.assertIn(option, manual)
 
     def test_every_function_is_described_and_exported(self) -> None:
-        functions = set(re.findall(r"(snapset_\w+)\(", (TOP / "tools/lib/libsnapset.h").read_text()))
+        header = (TOP / "tools/lib/libsnapset.h").read_text()
+        functions = set(re.findall(r"(snapset_\w+)\(", header))
         self.assertIn("snapset_add", functions)
         for name in "man/libsnapset.3", "docs/library.md", "tools/lib/libsnapset.map":
             named = set(re.findall(r"snapset_\w+", (TOP / name).read_text()))

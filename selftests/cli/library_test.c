@@ -2,6 +2,7 @@
 /* What libsnapset adds to the ioctls, against the real module. */
 #include <fcntl.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <sys/time.h>
 
 #include <kselftest_harness.h>
@@ -79,7 +80,7 @@ TEST_F_TIMEOUT(lib, apply_says_how_far_it_got, TIMEOUT)
 	EXPECT_EQ(-EINVAL, snapset_apply(self->set, 0, keys, 1, NULL, NULL));
 }
 
-static volatile sig_atomic_t ticks;
+static atomic_int ticks;
 
 static void tick(int sig __attribute__((__unused__)))
 {

@@ -29,7 +29,7 @@ int main(int argc, char **argv)
 		}
 		save_free(&save);
 	} else {
-		die("usage: parse_driver keys|save FILE");
+		cli_err("usage: parse_driver keys|save FILE");
 	}
 	return EXIT_SUCCESS;
 }

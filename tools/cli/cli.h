@@ -58,6 +58,6 @@ noreturn void die_set(const char *name, int err);
 
 /* @set is read-only, and @index counts the calls from 0. There is at least one. */
 typedef void (*set_visitor_t)(const struct args *args, int set, size_t index);
-void for_each_set(const struct args *args, set_visitor_t fn);
+void visit_sets(const struct args *args, set_visitor_t fn);
 
 #endif /* SNAPSET_CLI_H */

@@ -11,6 +11,7 @@
 #include <limits.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,7 +27,7 @@ static const int ending_signals[] = {
 	SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU,
 };
 
-static volatile sig_atomic_t caught_signal;
+static atomic_int caught_signal;
 static uint64_t chunk[8192];
 
 /* Closing the output fails any write, with no window between a check and the call. */
@@ -140,10 +141,10 @@ static void rescue(const char *name, int snapshot, size_t pos)
 	fd = mkstemp(path);
 	file = fd < 0 ? NULL : fdopen(fd, "w");
 	if (file && write_rest(file, snapshot, pos) && !fsync(fd)) {
-		complain("the other keys are in a file; put them back with: snapset load %s %s",
+		cli_warn("the other keys are in a file; put them back with: snapset load %s %s",
 			 name, path);
 	} else {
-		complain("cannot keep the other keys in %s: %m; here they are:", path);
+		cli_warn("cannot keep the other keys in %s: %m; here they are:", path);
 		write_rest(stderr, snapshot, pos);
 		if (fd >= 0)
 			unlink(path);
@@ -162,7 +163,7 @@ int cmd_drain(const struct args *args)
 	handle_signals(on_signal);
 	snapshot = snapset_exchange(set, NULL, 0);
 	if (snapshot < 0)
-		die("set '%s' keeps its contents: %s", name, explain(snapshot));
+		cli_err("set '%s' keeps its contents: %s", name, explain(snapshot));
 	err = deliver(args, snapshot);
 	handle_signals(SIG_IGN);
 	if (!err)
@@ -171,11 +172,11 @@ int cmd_drain(const struct args *args)
 	/* The keys go back first: standard error may be stuck like the output. */
 	__fpurge(stdout);
 	back_err = put_back(set, snapshot, &back);
-	complain("cannot write the output, so discard it: %s",
+	cli_warn("cannot write the output, so discard it: %s",
 		 caught_signal ? strsignal(caught_signal) : strerror(-err));
 	if (!back_err)
-		die("all %zu keys are back in set '%s'", back, name);
-	complain("only %zu keys are back in set '%s': %s", back, name, explain(back_err));
+		cli_err("every key is back in set '%s'", name);
+	cli_warn("only %zu keys are back in set '%s': %s", back, name, explain(back_err));
 	rescue(name, snapshot, back);
 	exit(EXIT_TROUBLE);
 }

@@ -15,7 +15,7 @@ static struct key_list operand_keys(const struct args *args)
 		const char *why = parse_key(word, &list.keys[i]);
 
 		if (why)
-			die("%s is not a key: %s; nothing was changed", quote(word), why);
+			cli_err("%s is not a key: %s; nothing was changed", quote(word), why);
 	}
 	return list;
 }
@@ -25,10 +25,10 @@ static noreturn void die_midway(int set, int err, size_t done, size_t count)
 	struct snapset_info info = set_info(set);
 
 	if (err == -ENOSPC)
-		die("set '%s' is full after %zu keys of the %zu given, and those stay in it; it may hold %" PRIu64 ", so delete keys, or create a set with a larger --max-keys",
-		    info.name, done, count, (uint64_t)info.max_keys);
-	die("set '%s': stopped after %zu keys of the %zu given: %s", info.name, done, count,
-	    explain(err));
+		cli_err("set '%s' is full after %zu keys of the %zu given, and those stay in it; it may hold %llu, so delete keys, or create a set with a larger --max-keys",
+			info.name, done, count, info.max_keys);
+	cli_err("set '%s': stopped after %zu keys of the %zu given: %s", info.name, done, count,
+		explain(err));
 }
 
 static void update(int set, uint32_t op, const struct key_list *list)
@@ -109,10 +109,10 @@ static void replace(int set, const struct key_list *list)
 	err = snapset_assign(set, list->keys, list->count);
 	progress_clear();
 	if (err == -ENOSPC)
-		die("set '%s' is full after %" PRIu64 " keys, and %zu were given; it keeps its old contents. Create a set with a larger --max-keys",
-		    info.name, (uint64_t)info.max_keys, list->count);
+		cli_err("set '%s' is full after %llu keys, and %zu were given; it keeps its old contents. Create a set with a larger --max-keys",
+			info.name, info.max_keys, list->count);
 	if (err)
-		die("set '%s' keeps its old contents: %s", info.name, explain(err));
+		cli_err("set '%s' keeps its old contents: %s", info.name, explain(err));
 }
 
 int cmd_load(const struct args *args)
@@ -126,7 +126,7 @@ int cmd_load(const struct args *args)
 		update(set, SNAPSET_OP_INSERT, &list);
 	/* A failed download or export looks just like this. */
 	if (args->replace && !list.count)
-		complain("the input has no keys, so set '%s' is now empty", args->operands[0]);
+		cli_warn("the input has no keys, so set '%s' is now empty", args->operands[0]);
 	free(list.keys);
 	return EXIT_SUCCESS;
 }

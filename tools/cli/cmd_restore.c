@@ -27,11 +27,11 @@ static bool check_existing(const struct saved_set *saved)
 	close(set);
 
 	if (saved->list.count > info.max_keys)
-		die("set '%s' is full after %" PRIu64 " keys, and the save has %zu; nothing was changed. Destroy the set, and restore will create it anew",
-		    saved->name, (uint64_t)info.max_keys, saved->list.count);
+		cli_err("set '%s' is full after %llu keys, and the save has %zu; nothing was changed. Destroy the set, and restore will create it anew",
+			saved->name, info.max_keys, saved->list.count);
 	if ((saved->kind && saved->kind != info.kind) ||
 	    (saved->max_keys && saved->max_keys != info.max_keys))
-		complain("set '%s' exists, and keeps a kind or max-keys other than the saved one",
+		cli_warn("set '%s' exists, and keeps a kind or max-keys other than the saved one",
 			 saved->name);
 	return true;
 }
@@ -58,7 +58,7 @@ static const char *create(const struct saved_set *saved)
 	/* Racing inserts can take a set a little past its limit, and its save is good. */
 	if (max_keys && max_keys < saved->list.count) {
 		max_keys = saved->list.count;
-		complain("set '%s' gets max-keys=%" PRIu64 ", to hold all its saved keys",
+		cli_warn("set '%s' gets max-keys=%" PRIu64 ", to hold all its saved keys",
 			 saved->name, max_keys);
 	}
 	set = try_open_set(saved->name, SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL, saved->kind,
@@ -82,7 +82,8 @@ static void create_missing(const struct save *save, const bool *exists)
 			if (!exists[j])
 				unlink_set(save->sets[j].name);
 		}
-		die("cannot create set '%s', so nothing was changed: %s", save->sets[i].name, why);
+		cli_err("cannot create set '%s', so nothing was changed: %s",
+			save->sets[i].name, why);
 	}
 }
 
@@ -99,12 +100,12 @@ static int replace_existing(const struct save *save, const bool *exists)
 		set = try_open_set(saved->name, 0, SNAPSET_KIND_DEFAULT, 0);
 		err = set < 0 ? set : fill(set, saved);
 		if (err) {
-			complain("set '%s' was not restored: %s", saved->name, explain(err));
+			cli_warn("set '%s' was not restored: %s", saved->name, explain(err));
 			status = EXIT_TROUBLE;
 		}
 	}
 	if (status)
-		complain("those sets keep their old contents; any others were restored");
+		cli_warn("those sets keep their old contents; any others were restored");
 	return status;
 }
 
@@ -115,7 +116,7 @@ int cmd_restore(const struct args *args)
 	int status;
 
 	if (args->file && args->nr_operands)
-		die("give the save either with --file or as an operand, not both");
+		cli_err("give the save either with --file or as an operand, not both");
 
 	/* Find a missing module or permission before consuming the input. */
 	close(open_set("default", 0));

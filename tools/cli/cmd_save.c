@@ -28,23 +28,23 @@ static void start_draft(const char *path)
 	int fd;
 
 	if (exists && !S_ISREG(st.st_mode))
-		die("%s is not a regular file; leave --file out and redirect the output", path);
+		cli_err("%s is not a regular file; leave --file out and redirect the output", path);
 	if (!exists && errno != ENOENT)
-		die("cannot save to %s: %m", path);
+		cli_err("cannot save to %s: %m", path);
 	if (!realpath(path, target))
 		snprintf(target, sizeof(target), "%s", path);
 
 	snprintf(draft, sizeof(draft), "%s.XXXXXX", target);
 	fd = mkstemp(draft);
 	if (fd < 0)
-		die("cannot create a file beside %s: %m", path);
+		cli_err("cannot create a file beside %s: %m", path);
 	atexit(remove_draft);
 
 	/* A file that cannot keep its owners stays private. */
 	if (exists && !fchown(fd, st.st_uid, st.st_gid))
 		fchmod(fd, st.st_mode & ACCESSPERMS);
 	if (dup2(fd, STDOUT_FILENO) < 0)
-		die("cannot save to %s: %m", path);
+		cli_err("cannot save to %s: %m", path);
 	close(fd);
 }
 
@@ -53,12 +53,12 @@ static void publish_draft(void)
 	int dir;
 
 	if (rename(draft, target))
-		die("cannot replace %s: %m", target);
+		cli_err("cannot replace %s: %m", target);
 	*draft = '\0';
 
 	dir = open(dirname(target), O_RDONLY | O_DIRECTORY);
 	if (dir >= 0 && fsync(dir) && errno != EINVAL)
-		die("the save may not be on disk: %m");
+		cli_err("the save may not be on disk: %m");
 }
 
 static void save_set(const struct args *args, int set, size_t index)
@@ -70,8 +70,8 @@ static void save_set(const struct args *args, int set, size_t index)
 	int err;
 
 	if (!kind)
-		die("set '%s' is of a kind that this snapset does not know; upgrade snapset",
-		    info.name);
+		cli_err("set '%s' is of a kind that this snapset does not know; upgrade snapset",
+			info.name);
 	err = snapset_list(set, 0, UINT64_MAX, 0, &snap);
 	if (err)
 		die_set(info.name, err);
@@ -79,11 +79,11 @@ static void save_set(const struct args *args, int set, size_t index)
 	if (!index)
 		out(args->json ? "{\"version\":%d,\"sets\":[" : SAVE_MAGIC " %d\n", SAVE_VERSION);
 	if (args->json)
-		out("%s{\"name\":\"%s\",\"kind\":\"%s\",\"max_keys\":%" PRIu64 ",\"keys\":",
-		    index ? "," : "", info.name, kind, (uint64_t)info.max_keys);
+		out("%s{\"name\":\"%s\",\"kind\":\"%s\",\"max_keys\":%llu,\"keys\":",
+		    index ? "," : "", info.name, kind, info.max_keys);
 	else
-		out("set %s kind=%s max-keys=%" PRIu64 " count=%zu\n", info.name, kind,
-		    (uint64_t)info.max_keys, snap.count);
+		out("set %s kind=%s max-keys=%llu count=%zu\n", info.name, kind,
+		    info.max_keys, snap.count);
 	out_keys(&printer, snap.keys, snap.count);
 	out_keys_end(&printer);
 	if (args->json)
@@ -97,10 +97,11 @@ int cmd_save(const struct args *args)
 
 	if (to_file)
 		start_draft(args->file);
-	for_each_set(args, save_set);
+	visit_sets(args, save_set);
 	out(args->json ? "]}\n" : "end\n");
 	if (out_sync() && to_file)
-		die("cannot save to %s, which is unchanged: %s", args->file, strerror(-out_error()));
+		cli_err("cannot save to %s, which is unchanged: %s", args->file,
+			strerror(-out_error()));
 	if (to_file)
 		publish_draft();
 	return EXIT_SUCCESS;

@@ -13,12 +13,13 @@ int cmd_create(const struct args *args)
 	int set = try_open_set(name, flags, args->kind, args->max_keys);
 
 	if (set == -EEXIST && args->exist)
-		die("cannot create set '%s': it exists with another kind; destroy it first", name);
+		cli_err("cannot create set '%s': it exists with another kind; destroy it first",
+			name);
 	if (set < 0)
-		die("cannot create set '%s': %s", name, explain_create(set));
+		cli_err("cannot create set '%s': %s", name, explain_create(set));
 	if (args->exist && args->max_keys && set_info(set).max_keys != args->max_keys)
-		die("cannot create set '%s': it exists with another --max-keys; destroy it first",
-		    name);
+		cli_err("cannot create set '%s': it exists with another --max-keys; destroy it first",
+			name);
 	return EXIT_SUCCESS;
 }
 
@@ -28,7 +29,7 @@ int cmd_destroy(const struct args *args)
 	int err = unlink_set(name);
 
 	if (err == -EPERM)
-		die("set '%s' cannot be destroyed; 'snapset flush %s' empties it", name, name);
+		cli_err("set '%s' cannot be destroyed; 'snapset flush %s' empties it", name, name);
 	if (err)
 		die_set(name, err);
 	return EXIT_SUCCESS;
@@ -44,9 +45,8 @@ static const char *kind_of(const struct snapset_info *info)
 /* Leaves the object open. A set's name needs no escaping. */
 static void out_info_json(const struct snapset_info *info)
 {
-	out("{\"name\":\"%s\",\"kind\":\"%s\",\"count\":%" PRIu64 ",\"max_keys\":%" PRIu64 ",\"bytes\":%" PRIu64,
-	    info->name, kind_of(info), (uint64_t)info->count, (uint64_t)info->max_keys,
-	    (uint64_t)info->bytes);
+	out("{\"name\":\"%s\",\"kind\":\"%s\",\"count\":%llu,\"max_keys\":%llu,\"bytes\":%llu",
+	    info->name, kind_of(info), info->count, info->max_keys, info->bytes);
 }
 
 static void show_set(const struct args *args, int set, size_t index)
@@ -59,10 +59,10 @@ static void show_set(const struct args *args, int set, size_t index)
 		out("}");
 	} else if (args->verbose) {
 		if (!index)
-			out("%-31s %-9s %10s %10s %12s\n", "NAME", "KIND", "COUNT", "MAX-KEYS", "BYTES");
-		out("%-31s %-9s %10" PRIu64 " %10" PRIu64 " %12" PRIu64 "\n", info.name,
-		    kind_of(&info), (uint64_t)info.count, (uint64_t)info.max_keys,
-		    (uint64_t)info.bytes);
+			out("%-31s %-9s %10s %10s %12s\n",
+			    "NAME", "KIND", "COUNT", "MAX-KEYS", "BYTES");
+		out("%-31s %-9s %10llu %10llu %12llu\n",
+		    info.name, kind_of(&info), info.count, info.max_keys, info.bytes);
 	} else {
 		out("%s\n", info.name);
 	}
@@ -70,7 +70,7 @@ static void show_set(const struct args *args, int set, size_t index)
 
 int cmd_sets(const struct args *args)
 {
-	for_each_set(args, show_set);
+	visit_sets(args, show_set);
 	if (args->json)
 		out("]\n");
 	return EXIT_SUCCESS;
@@ -98,7 +98,7 @@ static void show_counters(const char *name, bool json)
 	snprintf(path, sizeof(path), PROC_SETS "/%s/stats", name);
 	file = fopen(path, "re");
 	if (!file) {
-		complain("the counters are left out: %s: %m%s", path,
+		cli_warn("the counters are left out: %s: %m%s", path,
 			 errno == EACCES ? "; run as root to see them" : "");
 		return;
 	}
@@ -108,7 +108,7 @@ static void show_counters(const char *name, bool json)
 			out(json ? ",\"%s\":%" PRIu64 : "%s: %" PRIu64 "\n", field, value);
 	}
 	if (ferror(file))
-		die("cannot read %s: %m", path);
+		cli_err("cannot read %s: %m", path);
 	fclose(file);
 }
 
@@ -119,9 +119,8 @@ int cmd_stats(const struct args *args)
 	if (args->json)
 		out_info_json(&info);
 	else
-		out("name: %s\nkind: %s\ncount: %" PRIu64 "\nmax_keys: %" PRIu64 "\nbytes: %" PRIu64 "\n",
-		    info.name, kind_of(&info), (uint64_t)info.count, (uint64_t)info.max_keys,
-		    (uint64_t)info.bytes);
+		out("name: %s\nkind: %s\ncount: %llu\nmax_keys: %llu\nbytes: %llu\n",
+		    info.name, kind_of(&info), info.count, info.max_keys, info.bytes);
 	show_counters(info.name, args->json);
 	if (args->json)
 		out("}\n");

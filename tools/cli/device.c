@@ -8,19 +8,19 @@
 
 #include "cli.h"
 
-#define PARAMETERS	"/sys/module/snapset/parameters"
+#define PARAMETER(name)	"/sys/module/snapset/parameters/" name
 
 static noreturn void die_device(int err)
 {
 	if (err == -EACCES || err == -EPERM)
-		die("no permission to open %s; run as root, or join a group that a udev rule gives it to (see snapset(8))",
-		    SNAPSET_DEVICE);
+		cli_err("no permission to open %s; run as root, or join a group that a udev rule gives it to (see snapset(8))",
+			SNAPSET_DEVICE);
 	if (err == -ENOENT && !access("/proc/snapset", F_OK))
-		die("the module is loaded, but %s is missing; mount devtmpfs, or pass the device into this container",
-		    SNAPSET_DEVICE);
+		cli_err("the module is loaded, but %s is missing; mount devtmpfs, or pass the device into this container",
+			SNAPSET_DEVICE);
 	if (err == -ENOENT || err == -ENODEV || err == -ENXIO)
-		die("the snapset module is not loaded; run 'sudo modprobe snapset', or 'sudo insmod snapset.ko' where it was built");
-	die("cannot open %s: %s", SNAPSET_DEVICE, strerror(-err));
+		cli_err("the snapset module is not loaded; run 'sudo modprobe snapset', or 'sudo insmod snapset.ko' where it was built");
+	cli_err("cannot open %s: %s", SNAPSET_DEVICE, strerror(-err));
 }
 
 /* Reading asks for no more than read permission. */
@@ -39,7 +39,7 @@ static int device(uint32_t flags)
 static void check_name(const char *name)
 {
 	if (snapset_check_name(name))
-		die("%s cannot name a set: " NAME_RULE, quote(name));
+		cli_err("%s cannot name a set: " NAME_RULE, quote(name));
 }
 
 /* The cause and the cure of an error from an operation on a set. */
@@ -51,9 +51,11 @@ const char *explain(int err)
 	case -ENOSPC:
 		return "the set is full; delete keys, or create a set with a larger --max-keys";
 	case -ENOMEM:
-		return "out of memory; flush or destroy sets, or raise this cgroup's limit or " PARAMETERS "/max_set_bytes";
+		return "out of memory; flush or destroy sets, or raise this cgroup's limit or "
+		       PARAMETER("max_set_bytes");
 	case -ENOBUFS:
-		return "snapshots would pass their memory limit; end programs that keep some open, or raise " PARAMETERS "/max_snapshot_bytes";
+		return "snapshots would use too much memory; end programs that hold some, or raise "
+		       PARAMETER("max_snapshot_bytes");
 	case -ENOTTY:
 		return "the loaded module does not know this request; upgrade and reload it";
 	default:
@@ -64,7 +66,7 @@ const char *explain(int err)
 const char *explain_create(int err)
 {
 	if (err == -ENOSPC)
-		return "there are too many sets; destroy one, or raise " PARAMETERS "/max_sets";
+		return "there are too many sets; destroy one, or raise " PARAMETER("max_sets");
 	if (err == -EEXIST)
 		return "it exists already; destroy it first, or choose another name";
 	return explain(err);
@@ -72,7 +74,7 @@ const char *explain_create(int err)
 
 void die_set(const char *name, int err)
 {
-	die("set '%s': %s", name, explain(err));
+	cli_err("set '%s': %s", name, explain(err));
 }
 
 /* Return: a descriptor or the error of OPEN. Dies of a bad name or of no device. */
@@ -103,7 +105,7 @@ struct snapset_info set_info(int set)
 	int err = snapset_get_info(set, &info);
 
 	if (err)
-		die("cannot ask %s about a set: %s", SNAPSET_DEVICE, explain(err));
+		cli_err("cannot ask %s about a set: %s", SNAPSET_DEVICE, explain(err));
 	return info;
 }
 
@@ -112,7 +114,7 @@ static int names_a_set(const struct dirent *entry)
 	return !snapset_check_name(entry->d_name);
 }
 
-static void for_all_sets(const struct args *args, set_visitor_t fn)
+static void visit_all_sets(const struct args *args, set_visitor_t fn)
 {
 	struct dirent **entries;
 	size_t index = 0;
@@ -122,11 +124,11 @@ static void for_all_sets(const struct args *args, set_visitor_t fn)
 	device(SNAPSET_OPEN_RDONLY);
 	count = scandir(PROC_SETS, &entries, names_a_set, alphasort);
 	if (count < 0 && errno == EACCES)
-		die("no permission to list the sets: only root may read %s; run as root, or name the sets that you want",
-		    PROC_SETS);
+		cli_err("no permission to list the sets: only root may read %s; run as root, or name the sets that you want",
+			PROC_SETS);
 	if (count < 0)
-		die("cannot list the sets in %s: %m; mount /proc, or name the sets that you want",
-		    PROC_SETS);
+		cli_err("cannot list the sets in %s: %m; mount /proc, or name the sets that you want",
+			PROC_SETS);
 
 	for (int i = 0; i < count; i++) {
 		const char *name = entries[i]->d_name;
@@ -142,8 +144,8 @@ static void for_all_sets(const struct args *args, set_visitor_t fn)
 	}
 	free(entries);
 	if (!index)
-		die("%s lists no sets, not even 'default'; mount the real /proc, or name the sets that you want",
-		    PROC_SETS);
+		cli_err("%s lists no sets, not even 'default'; mount the real /proc, or name the sets that you want",
+			PROC_SETS);
 }
 
 static bool is_repeat(char *const *names, size_t index)
@@ -156,12 +158,12 @@ static bool is_repeat(char *const *names, size_t index)
 }
 
 /* Call @fn once on each set that the operands name or, given none, on every set. */
-void for_each_set(const struct args *args, set_visitor_t fn)
+void visit_sets(const struct args *args, set_visitor_t fn)
 {
 	size_t index = 0;
 
 	if (!args->nr_operands)
-		for_all_sets(args, fn);
+		visit_all_sets(args, fn);
 
 	/* A mistyped name should end the command before it has printed anything. */
 	for (size_t i = 0; i < args->nr_operands; i++)

@@ -19,7 +19,7 @@
 struct lines {
 	const char *name;
 	FILE *file;
-	uint64_t number;
+	unsigned long long number;
 	char *text;
 	unsigned char head[4];		/* read ahead to learn the encoding */
 	unsigned int head_len;
@@ -32,7 +32,7 @@ struct lines {
 void lines_open(struct lines *in, const char *path);
 char *lines_next(struct lines *in);
 void lines_close(struct lines *in);
-__printf(2, 3) noreturn void lines_die(const struct lines *in, const char *fmt, ...);
+__printf(2, 3) noreturn void lines_err(const struct lines *in, const char *fmt, ...);
 
 /* keys.c */
 struct key_list {
@@ -51,7 +51,7 @@ struct saved_set {
 	char name[SNAPSET_NAME_LEN];
 	uint32_t kind;
 	uint64_t max_keys;
-	uint64_t line;
+	unsigned long long line;
 	struct key_list list;
 };
 

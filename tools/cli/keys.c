@@ -83,7 +83,7 @@ void key_list_add_line(struct key_list *list, const struct lines *in, const char
 	const char *why = parse_key(line, &key);
 
 	if (why)
-		lines_die(in, "%s is not a key: %s", quote(line), why);
+		lines_err(in, "%s is not a key: %s", quote(line), why);
 	if (list->count == list->capacity) {
 		list->capacity = list->capacity * 2 + 8;
 		list->keys = resize_array(list->keys, list->capacity, sizeof(key));
@@ -101,7 +101,7 @@ struct key_list read_key_file(const char *path)
 	lines_open(&in, path);
 	while ((line = lines_next(&in))) {
 		if (!list.count && !strncmp(line, SAVE_MAGIC, strlen(SAVE_MAGIC)))
-			lines_die(&in, "this is a save, not a list of keys; use 'snapset restore'");
+			lines_err(&in, "this is a save, not a list of keys; use 'snapset restore'");
 		key_list_add_line(&list, &in, line);
 	}
 	lines_close(&in);

@@ -29,7 +29,7 @@ static const char *const spreadsheet_errors[] = {
 	"#DIV/0!", "#ERROR!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!",
 };
 
-void lines_die(const struct lines *in, const char *fmt, ...)
+void lines_err(const struct lines *in, const char *fmt, ...)
 {
 	char text[512];
 	va_list ap;
@@ -37,7 +37,7 @@ void lines_die(const struct lines *in, const char *fmt, ...)
 	va_start(ap, fmt);
 	vsnprintf(text, sizeof(text), fmt, ap);
 	va_end(ap);
-	die("%s:%" PRIu64 ": %s; nothing was changed", in->name, in->number, text);
+	cli_err("%s:%llu: %s; nothing was changed", in->name, in->number, text);
 }
 
 static int read_byte(struct lines *in)
@@ -45,7 +45,7 @@ static int read_byte(struct lines *in)
 	int c = getc_unlocked(in->file);
 
 	if (c == EOF && ferror(in->file))
-		die("cannot read %s: %m; nothing was changed", in->name);
+		cli_err("cannot read %s: %m; nothing was changed", in->name);
 	return c;
 }
 
@@ -82,7 +82,7 @@ void lines_open(struct lines *in, const char *path)
 		in->name = path;
 		in->file = fopen(path, "re");
 		if (!in->file)
-			die("cannot open %s: %m", path);
+			cli_err("cannot open %s: %m", path);
 	}
 	in->text = resize_array(NULL, LINE_LIMIT + UTF8_MAX + 1, 1);
 	detect_encoding(in);
@@ -109,7 +109,7 @@ static int next_unit(struct lines *in)
 		if (c == EOF && !i)
 			return EOF;
 		if (c == EOF)
-			lines_die(in, "the text ends within a UTF-%u character, so it was cut short or mixes encodings",
+			lines_err(in, "the text ends within a UTF-%u character, so it was cut short or mixes encodings",
 				  in->unit_size * 8);
 		unit |= (uint32_t)c << 8 * (in->big_endian ? in->unit_size - 1 - i : i);
 	}
@@ -146,9 +146,9 @@ static bool read_line(struct lines *in)
 
 	for (; c != EOF && c != '\n' && c != '\r'; c = next_unit(in)) {
 		if (!c)
-			lines_die(in, "a NUL character, so the file is not text or mixes encodings; unpack it, or save it as UTF-8 text");
+			lines_err(in, "a NUL character, so the file is not text or mixes encodings; unpack it, or save it as UTF-8 text");
 		if (p - in->text >= LINE_LIMIT)
-			lines_die(in, "the line is longer than %d bytes; put one key on each line",
+			lines_err(in, "the line is longer than %d bytes; put one key on each line",
 				  LINE_LIMIT);
 		if (c < 0x80 || in->unit_size == 1)
 			*p++ = c;
@@ -180,7 +180,7 @@ static void check_comment(const struct lines *in, const char *comment)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(spreadsheet_errors); i++) {
 		if (!strcmp(comment, spreadsheet_errors[i]))
-			lines_die(in, "%s is a spreadsheet's error value; correct that cell, or remove the line",
+			lines_err(in, "%s is a spreadsheet's error value; correct that cell, or remove the line",
 				  quote(comment));
 	}
 }
@@ -215,7 +215,7 @@ char *lines_next(struct lines *in)
 {
 	while (read_line(in)) {
 		if (!(in->number % PROGRESS_STEP))
-			progress("read %" PRIu64 " lines", in->number);
+			progress("read %llu lines", in->number);
 		tidy(in);
 		if (*in->text)
 			return in->text;

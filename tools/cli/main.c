@@ -85,7 +85,7 @@ static const struct command *find_command(const char *name)
 		if (!strcmp(name, commands[i].name))
 			return &commands[i];
 	}
-	die("%s is not a command; 'snapset --help' lists them", quote(name));
+	cli_err("%s is not a command; 'snapset --help' lists them", quote(name));
 }
 
 static void show_help(const struct command *only)
@@ -110,7 +110,7 @@ static uint64_t key_option(const char *option, const char *text)
 	const char *why = parse_key(text, &key);
 
 	if (why)
-		die("--%s: %s is not a key: %s", option, quote(text), why);
+		cli_err("--%s: %s is not a key: %s", option, quote(text), why);
 	return key;
 }
 
@@ -119,7 +119,7 @@ static uint64_t count_option(const char *option, const char *text)
 	uint64_t count;
 
 	if (strchr(text, '.') || parse_key(text, &count) || !count)
-		die("--%s: %s is not a whole number from 1 to 2^64-1", option, quote(text));
+		cli_err("--%s: %s is not a whole number from 1 to 2^64-1", option, quote(text));
 	return count;
 }
 
@@ -129,8 +129,8 @@ static int interval_option(const char *text)
 	double ms = strtod(text, &end) * 1000;
 
 	if (*end || !(ms >= 1 && ms < INT_MAX))
-		die("--interval: %s is not a number of seconds from 0.001 to %d", quote(text),
-		    INT_MAX / 1000);
+		cli_err("--interval: %s is not a number of seconds from 0.001 to %d", quote(text),
+			INT_MAX / 1000);
 	return ms + 0.5;
 }
 
@@ -142,7 +142,7 @@ static enum key_format format_option(const char *text)
 		return FORMAT_HEX;
 	if (!strcmp(text, "ipv4"))
 		return FORMAT_IPV4;
-	die("--format: %s is not a format: use dec, hex or ipv4", quote(text));
+	cli_err("--format: %s is not a format: use dec, hex or ipv4", quote(text));
 }
 
 static uint32_t kind_option(const char *text)
@@ -150,7 +150,7 @@ static uint32_t kind_option(const char *text)
 	int kind = snapset_kind_from_name(text);
 
 	if (kind < 0)
-		die("--kind: %s is not a kind of set: " KIND_RULE, quote(text));
+		cli_err("--kind: %s is not a kind of set: " KIND_RULE, quote(text));
 	return kind;
 }
 
@@ -192,11 +192,12 @@ static void parse_arguments(int argc, char **argv, struct args *args, bool *give
 			args->last = key_option("to", optarg);
 			break;
 		case ':':
-			die("%s needs a value; see 'snapset --help'", quote(argv[optind - 1]));
+			cli_err("%s needs a value; see 'snapset --help'", quote(argv[optind - 1]));
 		case '?':
 			if (optopt && strncmp(argv[optind - 1], "--", 2))
-				die("'-%c' is not an option; see 'snapset --help'", optopt);
-			die("%s is not an option; see 'snapset --help'", quote(argv[optind - 1]));
+				cli_err("'-%c' is not an option; see 'snapset --help'", optopt);
+			cli_err("%s is not an option; see 'snapset --help'",
+				quote(argv[optind - 1]));
 		}
 		given[c] = true;
 	}
@@ -209,14 +210,15 @@ static void check_arguments(const struct command *cmd, const struct args *args, 
 	for (const struct option *opt = options; opt->name; opt++) {
 		if (given[opt->val] && !strchr(COMMON_OPTIONS, opt->val) &&
 		    !strchr(cmd->options, opt->val))
-			die("%s does not take --%s\nUsage: snapset %s %s", cmd->name, opt->name,
-			    cmd->name, cmd->usage);
+			cli_err("%s does not take --%s\nUsage: snapset %s %s", cmd->name, opt->name,
+				cmd->name, cmd->usage);
 	}
 	if (args->nr_operands < cmd->min_operands || args->nr_operands > cmd->max_operands)
-		die("too %s arguments\nUsage: snapset %s %s",
-		    args->nr_operands < cmd->min_operands ? "few" : "many", cmd->name, cmd->usage);
+		cli_err("too %s arguments\nUsage: snapset %s %s",
+			args->nr_operands < cmd->min_operands ? "few" : "many",
+			cmd->name, cmd->usage);
 	if (args->first > args->last)
-		die("--from is greater than --to; swap them");
+		cli_err("--from is greater than --to; swap them");
 }
 
 static int run(int argc, char **argv, char **operands)
@@ -245,7 +247,7 @@ static int run(int argc, char **argv, char **operands)
 		return EXIT_SUCCESS;
 	}
 	if (!cmd)
-		die("no command given; 'snapset --help' lists them");
+		cli_err("no command given; 'snapset --help' lists them");
 
 	check_arguments(cmd, &args, given);
 	args.exist = given['e'];
@@ -262,7 +264,7 @@ static void reserve_standard_fds(void)
 {
 	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
 		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd ? O_RDONLY : O_WRONLY) != fd)
-			die("cannot open /dev/null: %m");
+			cli_err("cannot open /dev/null: %m");
 	}
 }
 

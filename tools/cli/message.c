@@ -32,7 +32,7 @@ void progress(const char *fmt, ...)
 	progress_width = fprintf(stderr, "\r%-*s", progress_width, line) - 1;
 }
 
-static __printf(1, 0) void vcomplain(const char *fmt, va_list ap)
+static __printf(1, 0) void vwarn_line(const char *fmt, va_list ap)
 {
 	progress_clear();
 	fputs("snapset: ", stderr);
@@ -40,21 +40,21 @@ static __printf(1, 0) void vcomplain(const char *fmt, va_list ap)
 	fputc('\n', stderr);
 }
 
-void complain(const char *fmt, ...)
+void cli_warn(const char *fmt, ...)
 {
 	va_list ap;
 
 	va_start(ap, fmt);
-	vcomplain(fmt, ap);
+	vwarn_line(fmt, ap);
 	va_end(ap);
 }
 
-void die(const char *fmt, ...)
+void cli_err(const char *fmt, ...)
 {
 	va_list ap;
 
 	va_start(ap, fmt);
-	vcomplain(fmt, ap);
+	vwarn_line(fmt, ap);
 	va_end(ap);
 	exit(EXIT_TROUBLE);
 }
@@ -80,6 +80,6 @@ void *resize_array(void *array, size_t count, size_t size)
 {
 	array = reallocarray(array, count ? count : 1, size);
 	if (!array)
-		die("out of memory; nothing was changed. Split the input, or raise the memory limit");
+		cli_err("out of memory; nothing was changed. Split the input, or raise the memory limit");
 	return array;
 }

@@ -17,8 +17,9 @@
 /* Work is done, and progress shown, this many keys or lines at a time. */
 #define PROGRESS_STEP	65536
 
-__printf(1, 2) void complain(const char *fmt, ...);
-__printf(1, 2) noreturn void die(const char *fmt, ...);
+/* Like warnx() and errx(), but they first clear the progress line. */
+__printf(1, 2) void cli_warn(const char *fmt, ...);
+__printf(1, 2) noreturn void cli_err(const char *fmt, ...);
 const char *quote(const char *text);
 
 __printf(1, 2) void progress(const char *fmt, ...);

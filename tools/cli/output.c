@@ -88,5 +88,5 @@ int out_sync(void)
 
 void die_output(int err)
 {
-	die("cannot write the output, so it is incomplete: %s", strerror(-err));
+	cli_err("cannot write the output, so it is incomplete: %s", strerror(-err));
 }

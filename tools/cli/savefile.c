@@ -30,16 +30,16 @@ static void read_version(struct lines *in)
 	uint64_t version;
 
 	if (!line)
-		lines_die(in, "the save is empty, so it was cut short or never written");
+		lines_err(in, "the save is empty, so it was cut short or never written");
 	if (line[0] == '{')
-		lines_die(in, "this is JSON; restore reads what 'snapset save' writes without --json");
+		lines_err(in, "this is JSON; restore reads what 'snapset save' writes without --json");
 	number = after(line, SAVE_MAGIC " ");
 	if (!number || !parse_decimal(number, &version) || !version)
-		lines_die(in, "a save starts with '%s %d', not %s; for a list of keys use 'snapset load'",
+		lines_err(in, "a save starts with '%s %d', not %s; for a list of keys use 'snapset load'",
 			  SAVE_MAGIC, SAVE_VERSION, quote(line));
 	if (version > SAVE_VERSION)
-		lines_die(in, "the save has version %" PRIu64 ", and this snapset reads up to %d; upgrade snapset",
-			  version, SAVE_VERSION);
+		lines_err(in, "the save has version %ju, and this snapset reads up to %d; upgrade snapset",
+			  (uintmax_t)version, SAVE_VERSION);
 }
 
 static uint64_t read_number(const struct lines *in, const char *text)
@@ -47,7 +47,7 @@ static uint64_t read_number(const struct lines *in, const char *text)
 	uint64_t value;
 
 	if (!parse_decimal(text, &value))
-		lines_die(in, "%s is not a decimal number below 2^64", quote(text));
+		lines_err(in, "%s is not a decimal number below 2^64", quote(text));
 	return value;
 }
 
@@ -59,7 +59,7 @@ static bool read_set_line(const struct lines *in, char *words, struct saved_set 
 	bool counted = false;
 
 	if (snapset_check_name(word))
-		lines_die(in, "%s cannot name a set: " NAME_RULE, quote(word));
+		lines_err(in, "%s cannot name a set: " NAME_RULE, quote(word));
 	*set = (struct saved_set){ .line = in->number };
 	memcpy(set->name, word, strlen(word));
 
@@ -69,7 +69,7 @@ static bool read_set_line(const struct lines *in, char *words, struct saved_set 
 		const char *promised = after(word, "count=");
 
 		if (kind && snapset_kind_from_name(kind) < 0)
-			lines_die(in, "%s is not a kind of set: " KIND_RULE, quote(kind));
+			lines_err(in, "%s is not a kind of set: " KIND_RULE, quote(kind));
 		else if (kind)
 			set->kind = snapset_kind_from_name(kind);
 		else if (max_keys)
@@ -77,7 +77,7 @@ static bool read_set_line(const struct lines *in, char *words, struct saved_set 
 		else if (promised)
 			*count = read_number(in, promised);
 		else
-			lines_die(in, "%s is not kind=, max-keys= or count=", quote(word));
+			lines_err(in, "%s is not kind=, max-keys= or count=", quote(word));
 		counted = counted || promised;
 	}
 	return counted;
@@ -105,19 +105,19 @@ static void read_sets(struct lines *in, struct save *save)
 
 		if (!words && !end) {
 			if (!set)
-				lines_die(in, "expected 'set NAME' or 'end', not %s", quote(line));
+				lines_err(in, "expected 'set NAME' or 'end', not %s", quote(line));
 			key_list_add_line(&set->list, in, line);
 			continue;
 		}
 		if (counted && promised != set->list.count)
-			lines_die(in, "set '%s' has %zu keys, but line %" PRIu64 " says count=%" PRIu64 "; if you edited the save, correct or remove the count",
-				  set->name, set->list.count, set->line, promised);
+			lines_err(in, "set '%s' has %zu keys, but line %llu says count=%ju; if you edited the save, correct or remove the count",
+				  set->name, set->list.count, set->line, (uintmax_t)promised);
 		if (end)
 			return;
 		set = add_set(save);
 		counted = read_set_line(in, words, set, &promised);
 	}
-	lines_die(in, "the save is truncated: it has no 'end' line; restore a complete copy");
+	lines_err(in, "the save is truncated: it has no 'end' line; restore a complete copy");
 }
 
 static int by_name_and_line(const void *left, const void *right)
@@ -138,7 +138,7 @@ static void refuse_repeats(struct lines *in, struct save *save)
 		if (strcmp(set->name, set[-1].name))
 			continue;
 		in->number = set->line;
-		lines_die(in, "set '%s' is also on line %" PRIu64 "; keep one of the two",
+		lines_err(in, "set '%s' is also on line %llu; keep one of the two",
 			  set->name, set[-1].line);
 	}
 }
@@ -153,7 +153,7 @@ struct save read_save_file(const char *path)
 	read_version(&in);
 	read_sets(&in, &save);
 	if (lines_next(&in))
-		lines_die(&in, "there is text after 'end'; restore joined saves one at a time");
+		lines_err(&in, "there is text after 'end'; restore joined saves one at a time");
 	refuse_repeats(&in, &save);
 	lines_close(&in);
 	return save;

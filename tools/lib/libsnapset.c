@@ -15,6 +15,8 @@
 
 #include "libsnapset.h"
 
+#define NAME_CHARS	"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-"
+
 static const char *const kind_names[] = {
 	[SNAPSET_KIND_BST] = "bst",
 	[SNAPSET_KIND_HASH] = "hash",
@@ -59,7 +61,7 @@ int snapset_open_device(uint32_t flags)
  */
 int snapset_check_name(const char *name)
 {
-	size_t len = strspn(name, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-");
+	size_t len = strspn(name, NAME_CHARS);
 
 	if (!len || len >= SNAPSET_NAME_LEN || name[len] || name[0] == '.')
 		return -EINVAL;
