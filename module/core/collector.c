@@ -33,9 +33,10 @@ static bool wants(const struct snapset_collector *collector, const struct snapse
 static void report(struct snapset_collector *collector, struct snapset_op *op,
 		   const struct snapset_item *item, u64 kind)
 {
+	struct snapset_record record = { .key = item->key, .id = item->id << 1 | kind };
+
 	snapset_pause(SNAPSET_AT_APPEND, item->key);
-	if (unlikely(!snapset_log_append(collector, op,
-					 (struct snapset_record){ item->key, item->id << 1 | kind })))
+	if (unlikely(!snapset_log_append(collector, op, record)))
 		cmpxchg(&collector->result, NULL, SNAPSET_POISON);
 }
 

@@ -21,7 +21,7 @@ static void set_default(unsigned long *limit, unsigned long value)
  * snapset_core_init - get ready to create sets
  *
  * Context: Process context. May sleep.
- * Return: 0 or -ENOMEM.
+ * Return: 0, -ENOMEM, or -EOVERFLOW on a machine with over 16,384 CPUs.
  */
 int snapset_core_init(void)
 {

@@ -6,9 +6,11 @@
 #include "core/core.h"
 #include "core/kinds.h"
 
-#define KIND_ROW(number, name)	[number] = &snapset_##name##_kind,
-
-static const struct snapset_kind *const kinds[] = { SNAPSET_KINDS(KIND_ROW) };
+static const struct snapset_kind *const kinds[] = {
+	[SNAPSET_KIND_BST]		= &snapset_bst_kind,
+	[SNAPSET_KIND_HASH]		= &snapset_hash_kind,
+	[SNAPSET_KIND_CHROMATIC]	= &snapset_chromatic_kind,
+};
 
 /* The functions of a SNAPSET_KIND_*, or NULL if there is no such kind. */
 const struct snapset_kind *snapset_kind_get(u32 kind)

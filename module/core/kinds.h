@@ -1,5 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Calling a set's fast path by its kind, with no indirect call. */
+/*
+ * Calling a set's fast path by its kind. The kinds named here are spared an
+ * indirect call, as with INDIRECT_CALL_3() but without loading the pointer. Any
+ * other goes through the table.
+ */
 #ifndef _SNAPSET_KINDS_H
 #define _SNAPSET_KINDS_H
 
@@ -9,33 +13,51 @@ const struct snapset_kind *snapset_kind_get(u32 kind);
 int snapset_kinds_init(void);
 void snapset_kinds_exit(void);
 
-/* Each expands to "kind == 1 ? f1(...) : kind == 2 ? f2(...) :" and so on. */
-#define SNAPSET_FIND(number, name)	kind == (number) ? snapset_##name##_find(root, key) :
-#define SNAPSET_SEEK(number, name)	kind == (number) ? snapset_##name##_seek(root, op) :
-#define SNAPSET_LINK(number, name)	kind == (number) ? snapset_##name##_link(root, op, item) :
-#define SNAPSET_UNLINK(number, name)	kind == (number) ? snapset_##name##_unlink(root, op, item) :
-
 static __always_inline struct snapset_item *snapset_find(u32 kind, void *root, u64 key)
 {
-	return SNAPSET_KINDS(SNAPSET_FIND) NULL;
+	if (kind == SNAPSET_KIND_HASH)
+		return snapset_hash_find(root, key);
+	if (kind == SNAPSET_KIND_CHROMATIC)
+		return snapset_chromatic_find(root, key);
+	if (kind == SNAPSET_KIND_BST)
+		return snapset_bst_find(root, key);
+	return snapset_kind_get(kind)->find(root, key);
 }
 
 static __always_inline struct snapset_item *snapset_seek(u32 kind, void *root,
 							 struct snapset_op *op)
 {
-	return SNAPSET_KINDS(SNAPSET_SEEK) NULL;
+	if (kind == SNAPSET_KIND_HASH)
+		return snapset_hash_seek(root, op);
+	if (kind == SNAPSET_KIND_CHROMATIC)
+		return snapset_chromatic_seek(root, op);
+	if (kind == SNAPSET_KIND_BST)
+		return snapset_bst_seek(root, op);
+	return snapset_kind_get(kind)->seek(root, op);
 }
 
 static __always_inline int snapset_link(u32 kind, void *root, struct snapset_op *op,
 					struct snapset_item *item)
 {
-	return SNAPSET_KINDS(SNAPSET_LINK) (-EINVAL);
+	if (kind == SNAPSET_KIND_HASH)
+		return snapset_hash_link(root, op, item);
+	if (kind == SNAPSET_KIND_CHROMATIC)
+		return snapset_chromatic_link(root, op, item);
+	if (kind == SNAPSET_KIND_BST)
+		return snapset_bst_link(root, op, item);
+	return snapset_kind_get(kind)->link(root, op, item);
 }
 
 static __always_inline int snapset_unlink(u32 kind, void *root, struct snapset_op *op,
 					  struct snapset_item *item)
 {
-	return SNAPSET_KINDS(SNAPSET_UNLINK) (-EINVAL);
+	if (kind == SNAPSET_KIND_HASH)
+		return snapset_hash_unlink(root, op, item);
+	if (kind == SNAPSET_KIND_CHROMATIC)
+		return snapset_chromatic_unlink(root, op, item);
+	if (kind == SNAPSET_KIND_BST)
+		return snapset_bst_unlink(root, op, item);
+	return snapset_kind_get(kind)->unlink(root, op, item);
 }
 
 #endif /* _SNAPSET_KINDS_H */

@@ -95,7 +95,7 @@ static int index_reports(struct merge *merge, const struct snapset_collector *co
 		const struct snapset_record *slot = &merge->table[i];
 
 		merge->added[merge->added_count] = slot->key;
-		merge->added_count += (slot->id != 0) & !(slot->id & SNAPSET_REPORT_DELETE);
+		merge->added_count += slot->id && !(slot->id & SNAPSET_REPORT_DELETE);
 		snapset_breathe(i + 1);
 	}
 	return 0;

@@ -30,12 +30,13 @@ void snapset_edit_take(struct snapset_edit *edit, const struct snapset_llx *llx,
 		       unsigned int depth)
 {
 	struct snapset_scx *scx = &edit->scx;
+	u64 key = llx->node->fork.key;
 	unsigned int i = scx->count++;
 
 	/* All threads freeze in one order, so that one of them always gets through. */
-	for (; edit->depth[i - 1] > depth ||
-	       (edit->depth[i - 1] == depth &&
-		scx->nodes[i - 1]->fork.key > llx->node->fork.key); i--) {
+	for (; edit->depth[i - 1] >= depth; i--) {
+		if (edit->depth[i - 1] == depth && scx->nodes[i - 1]->fork.key < key)
+			break;
 		edit->depth[i] = edit->depth[i - 1];
 		scx->nodes[i] = scx->nodes[i - 1];
 		scx->seen[i] = scx->seen[i - 1];

@@ -269,6 +269,10 @@ static void *hash_create(struct snapset_op *op, const u64 *keys, size_t count)
 const struct snapset_kind snapset_hash_kind = {
 	.name		= "hash",
 	.key_bytes	= sizeof(struct snapset_item) + 4 * sizeof(long),
+	.find		= snapset_hash_find,
+	.seek		= snapset_hash_seek,
+	.link		= snapset_hash_link,
+	.unlink		= snapset_hash_unlink,
 	.create		= hash_create,
 	.destroy	= hash_destroy,
 	.walk		= hash_walk,

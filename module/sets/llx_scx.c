@@ -19,6 +19,7 @@
  *  3. The owner retires the removed nodes only when the SCX is no longer live.
  */
 #include <linux/cache.h>
+#include <linux/cpumask.h>
 #include <linux/irqflags.h>
 #include <linux/percpu.h>
 #include <linux/smp.h>
@@ -208,7 +209,8 @@ bool snapset_scx(const struct snapset_scx *scx)
 
 int snapset_scx_init(void)
 {
-	BUILD_BUG_ON(NR_CPUS > TAG_LOW + 1);
+	if (nr_cpu_ids > TAG_LOW + 1)
+		return -EOVERFLOW;
 	records = alloc_percpu(struct scx_record);
 	return records ? 0 : -ENOMEM;
 }

@@ -2,10 +2,10 @@
 /*
  * What a set gives the core. A set is a lock-free map from keys to items that
  * knows nothing of marks, reports or collectors. Adding one takes a source file
- * and a row in SNAPSET_KINDS.
+ * and a row in the table in core/kinds.c.
  *
- * The four functions of the fast path are called directly, by name, inside an
- * RCU read-side section, in any context but NMI:
+ * The four functions of the fast path are called inside an RCU read-side section,
+ * in any context but NMI:
  *
  * find(root, key) returns the item that held @key, marked or not, at some
  * instant during the call, or NULL if at some instant none did. It writes
@@ -31,12 +31,16 @@
 #include "sets/walk.h"
 
 /**
- * struct snapset_kind - the rest of a set's functions
+ * struct snapset_kind - a set's functions
  * @name: what users call it
  * @key_bytes: the most memory that @create needs for a key
  * @ordered: its walks go in ascending order of key
  * @init: optional; called once before any other
  * @exit: optional; undoes @init
+ * @find: see above
+ * @seek: see above
+ * @link: see above
+ * @unlink: see above
  * @create: build a structure from distinct ascending keys and return its root,
  *	or NULL if there is no memory or the caller was killed. Sleeps.
  * @destroy: free a structure that no other thread can reach. Sleeps.
@@ -52,6 +56,10 @@ struct snapset_kind {
 	bool ordered;
 	int (*init)(void);
 	void (*exit)(void);
+	struct snapset_item *(*find)(void *root, u64 key);
+	struct snapset_item *(*seek)(void *root, struct snapset_op *op);
+	int (*link)(void *root, struct snapset_op *op, struct snapset_item *item);
+	int (*unlink)(void *root, struct snapset_op *op, struct snapset_item *item);
 	void *(*create)(struct snapset_op *op, const u64 *keys, size_t count);
 	void (*destroy)(void *root);
 	void (*walk)(void *root, struct snapset_walk *walk);
@@ -59,21 +67,23 @@ struct snapset_kind {
 	bool (*tidy)(void *root, struct snapset_op *op, unsigned long count);
 };
 
-#define SNAPSET_KINDS(row)				\
-	row(SNAPSET_KIND_BST, bst)			\
-	row(SNAPSET_KIND_HASH, hash)			\
-	row(SNAPSET_KIND_CHROMATIC, chromatic)
+extern const struct snapset_kind snapset_bst_kind;
+struct snapset_item *snapset_bst_find(void *root, u64 key);
+struct snapset_item *snapset_bst_seek(void *root, struct snapset_op *op);
+int snapset_bst_link(void *root, struct snapset_op *op, struct snapset_item *item);
+int snapset_bst_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
 
-#define SNAPSET_DECLARE_KIND(number, name)					\
-extern const struct snapset_kind snapset_##name##_kind;				\
-struct snapset_item *snapset_##name##_find(void *root, u64 key);		\
-struct snapset_item *snapset_##name##_seek(void *root, struct snapset_op *op);	\
-int snapset_##name##_link(void *root, struct snapset_op *op,			\
-			  struct snapset_item *item);				\
-int snapset_##name##_unlink(void *root, struct snapset_op *op,			\
-			    struct snapset_item *item);
+extern const struct snapset_kind snapset_hash_kind;
+struct snapset_item *snapset_hash_find(void *root, u64 key);
+struct snapset_item *snapset_hash_seek(void *root, struct snapset_op *op);
+int snapset_hash_link(void *root, struct snapset_op *op, struct snapset_item *item);
+int snapset_hash_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
 
-SNAPSET_KINDS(SNAPSET_DECLARE_KIND)
+extern const struct snapset_kind snapset_chromatic_kind;
+struct snapset_item *snapset_chromatic_find(void *root, u64 key);
+struct snapset_item *snapset_chromatic_seek(void *root, struct snapset_op *op);
+int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item);
+int snapset_chromatic_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
 
 /* Load a word that may point to an object which another thread has linked. */
 static __always_inline unsigned long snapset_load(const unsigned long *word)

@@ -110,7 +110,7 @@ void snapset_tree_destroy(void *root)
 struct builder {
 	struct snapset_op *op;
 	const u64 *keys;
-	snapset_fork_alloc_t *alloc;
+	snapset_fork_alloc_t alloc;
 	size_t leaves;
 	unsigned int depth;
 	unsigned long edge[BITS_PER_LONG];
@@ -193,7 +193,7 @@ static bool build(struct builder *b, size_t leaves, unsigned int roots)
  */
 struct snapset_fork *snapset_tree_build(struct snapset_op *op, const u64 *keys,
 					size_t count, unsigned int roots,
-					snapset_fork_alloc_t *alloc)
+					snapset_fork_alloc_t alloc)
 {
 	struct builder *b = kzalloc(sizeof(*b), SNAPSET_GFP);
 	struct snapset_fork *root = NULL;

@@ -98,11 +98,11 @@ static inline void snapset_fork_split(struct snapset_fork *fork,
 }
 
 /* Allocates a fork for snapset_tree_build(), which sets its key and edges. */
-typedef struct snapset_fork *snapset_fork_alloc_t(struct snapset_op *op, bool red);
+typedef struct snapset_fork *(*snapset_fork_alloc_t)(struct snapset_op *op, bool red);
 
 struct snapset_fork *snapset_tree_build(struct snapset_op *op, const u64 *keys,
 					size_t count, unsigned int roots,
-					snapset_fork_alloc_t *alloc);
+					snapset_fork_alloc_t alloc);
 void snapset_tree_destroy(void *root);
 void snapset_tree_walk(void *root, struct snapset_walk *walk);
 
