@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Writers, iterators and drains at once. */
+#include <pthread.h>
+
+#include "stress.h"
+
+#define WRITERS		3
+#define WINDOW		300
+#define ROUNDS		15000
+#define LANE_SHIFT	32
+#define SCATTER		0x9e3779b1U
+#define GATHER		0x0e8b2f51U	/* its inverse */
+
+struct actor {
+	pthread_t thread;
+	void (*run)(struct actor *actor);
+	struct snapset *set;
+	unsigned int lane;
+};
+
+static atomic_t writing;
+
+/* Each writer has a lane of keys, which it visits in a scattered order. */
+static u64 nth_key(unsigned int lane, u32 n)
+{
+	return (u64)lane << LANE_SHIFT | n * SCATTER;
+}
+
+static u32 key_number(u64 key)
+{
+	return (u32)key * GATHER;
+}
+
+static gfp_t lane_gfp(unsigned int lane)
+{
+	return lane % 2 ? GFP_ATOMIC : GFP_KERNEL;
+}
+
+static void *act(void *arg)
+{
+	struct actor *actor = arg;
+
+	shim_thread_enter();
+	actor->run(actor);
+	if (actor->lane < WRITERS)
+		atomic_dec(&writing);
+	shim_thread_exit();
+	return NULL;
+}
+
+static void play(struct snapset *set, void (*writer)(struct actor *),
+		 void (*reader)(struct actor *), unsigned int readers)
+{
+	struct actor actors[STRESS_THREADS];
+	unsigned int i;
+
+	atomic_set(&writing, WRITERS);
+	for (i = WRITERS + readers; i--;) {
+		actors[i] = (struct actor){
+			.run = i < WRITERS ? writer : reader, .set = set, .lane = i
+		};
+		CHECK(!pthread_create(&actors[i].thread, NULL, act, &actors[i]));
+	}
+	for (i = 0; i < WRITERS + readers; i++)
+		CHECK(!pthread_join(actors[i].thread, NULL));
+}
+
+static void slide_window(struct actor *actor)
+{
+	gfp_t gfp = lane_gfp(actor->lane);
+	u32 n;
+
+	for (n = 0; n < ROUNDS; n++) {
+		CHECK(snapset_insert(actor->set, nth_key(actor->lane, n + WINDOW), gfp) == 1);
+		CHECK(snapset_delete(actor->set, nth_key(actor->lane, n), gfp));
+		CHECK(snapset_contains(actor->set, nth_key(actor->lane, n + 1)));
+		CHECK(!snapset_contains(actor->set, nth_key(actor->lane, n)));
+	}
+}
+
+/* At any real instant, a lane holds WINDOW or WINDOW + 1 consecutive numbers. */
+static void check_lane(const struct snapset_view *view, unsigned int lane)
+{
+	u32 low = U32_MAX, high = 0, count = 0;
+	size_t i;
+	u64 key;
+
+	snapset_view_for_each(view, i, key) {
+		CHECK(!i || view->keys[i - 1] < key);
+		if (key >> LANE_SHIFT != lane)
+			continue;
+		low = min(low, key_number(key));
+		high = max(high, key_number(key));
+		count++;
+	}
+	CHECK(count == WINDOW || count == WINDOW + 1);
+	CHECK(high - low + 1 == count);
+}
+
+/* Whole snapshots by turns with those of one lane. */
+static void watch_windows(struct actor *actor)
+{
+	unsigned int round = actor->lane;
+
+	do {
+		bool whole = round++ % 2;
+		u64 lane = whole ? 0 : round / 2 % WRITERS, end = whole ? WRITERS : lane + 1;
+		struct snapset_view *view;
+
+		view = snapset_snapshot(actor->set, lane << LANE_SHIFT, (end << LANE_SHIFT) - 1, 0);
+		CHECK(!IS_ERR(view));
+		CHECK(view->count <= (end - lane) * (WINDOW + 1));
+		while (lane < end)
+			check_lane(view, lane++);
+		snapset_view_free(view);
+	} while (atomic_read(&writing));
+}
+
+void test_windows(u32 kind)
+{
+	struct snapset *set = snapset_create(kind, 0);
+	struct snapset_stats stats;
+	u32 n;
+
+	CHECK(!IS_ERR(set));
+	for (n = 0; n < WRITERS * WINDOW; n++)
+		CHECK(snapset_insert(set, nth_key(n % WRITERS, n / WRITERS), GFP_KERNEL) == 1);
+	play(set, slide_window, watch_windows, 2);
+	snapset_read_stats(set, &stats);
+	CHECK(stats.count == WRITERS * WINDOW);
+	snapset_put(set);
+}
+
+static void produce(struct actor *actor)
+{
+	u32 n;
+
+	for (n = 0; n < ROUNDS; n++)
+		CHECK(snapset_insert(actor->set, nth_key(actor->lane, n),
+				     lane_gfp(actor->lane)) == 1);
+}
+
+static void drain(struct actor *actor)
+{
+	bool seen[WRITERS][ROUNDS] = {}, last;
+	struct snapset_view *view;
+	size_t i, total = 0;
+	u64 key;
+
+	do {
+		last = !atomic_read(&writing);
+		CHECK(!snapset_replace(actor->set, NULL, 0, &view));
+		snapset_view_for_each(view, i, key) {
+			CHECK(!seen[key >> LANE_SHIFT][key_number(key)]);
+			seen[key >> LANE_SHIFT][key_number(key)] = true;
+		}
+		total += view->count;
+		snapset_view_free(view);
+	} while (!last);
+	CHECK(total == WRITERS * ROUNDS);
+}
+
+void test_drain(u32 kind)
+{
+	struct snapset *set = snapset_create(kind, 0);
+
+	CHECK(!IS_ERR(set));
+	play(set, produce, drain, 1);
+	snapset_put(set);
+}

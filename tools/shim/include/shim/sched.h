@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* CPUs and their data, sleeping, signals, grace periods and work items. */
+#ifndef _SHIM_SCHED_H
+#define _SHIM_SCHED_H
+
+#define NR_CPUS			256
+extern unsigned int nr_cpu_ids;
+
+#define num_possible_cpus()	nr_cpu_ids
+#define raw_smp_processor_id()	smp_processor_id()
+#define for_each_possible_cpu(cpu) \
+	for (typeof(cpu) *_cpu = &(cpu), _start = *_cpu = 0; _start + *_cpu < nr_cpu_ids; ++*_cpu)
+
+/* The copies of a per-CPU object are this far apart. */
+#define SHIM_PERCPU_STRIDE	256
+
+#define shim_shift(p, bytes)	((typeof(p))((char *)(p) + (bytes)))
+#define per_cpu_ptr(p, cpu)	shim_shift(p, (size_t)(cpu) * SHIM_PERCPU_STRIDE)
+#define raw_cpu_ptr(p)		per_cpu_ptr(p, smp_processor_id())
+#define this_cpu_ptr(p)		raw_cpu_ptr(p)
+#define get_cpu_ptr(p)		({ preempt_disable(); raw_cpu_ptr(p); })
+#define put_cpu_ptr(p)		({ (void)(p); preempt_enable(); })
+#define this_cpu_read(x)	READ_ONCE(*raw_cpu_ptr(&(x)))
+#define this_cpu_write(x, v)	WRITE_ONCE(*raw_cpu_ptr(&(x)), v)
+#define this_cpu_add(x, v)	((void)this_cpu_add_return(x, v))
+#define this_cpu_inc(x)		this_cpu_add(x, 1)
+#define this_cpu_add_return(x, v) shim_local_add_return(raw_cpu_ptr(&(x)), v)
+#define this_cpu_xchg(x, v)	shim_local_xchg(raw_cpu_ptr(&(x)), v)
+
+#define local_irq_save(flags)	({ (flags) = 0; preempt_disable(); })
+#define local_irq_restore(flags) ({ (void)(flags); preempt_enable(); })
+
+#define current			NULL
+#define might_sleep_if(x)	({ if (x) might_sleep(); })
+#define cond_resched()		might_sleep()
+
+bool fatal_signal_pending(const void *task);
+long schedule_timeout_killable(long ticks);
+void synchronize_rcu(void);
+void rcu_barrier(void);
+
+struct workqueue_struct;
+
+struct work_struct {
+	struct work_struct *next;
+	void (*func)(struct work_struct *work);
+	int pending;
+};
+
+struct rcu_work {
+	struct work_struct work;
+	struct rcu_head rcu;
+};
+
+#define WQ_CPU_INTENSIVE	1
+#define WQ_UNBOUND		2
+#define WQ_MEM_RECLAIM		4
+
+#define INIT_WORK(w, fn)	(*(w) = (struct work_struct){ .func = (fn) })
+#define INIT_RCU_WORK(w, fn)	INIT_WORK(&(w)->work, fn)
+#define to_rcu_work(w)		container_of(w, struct rcu_work, work)
+
+/* There is one queue, however many are asked for. */
+struct workqueue_struct *alloc_workqueue(const char *name, unsigned int flags, int active);
+void destroy_workqueue(struct workqueue_struct *queue);
+void flush_workqueue(struct workqueue_struct *queue);
+bool queue_work(struct workqueue_struct *queue, struct work_struct *work);
+bool queue_rcu_work(struct workqueue_struct *queue, struct rcu_work *work);
+
+#endif /* _SHIM_SCHED_H */

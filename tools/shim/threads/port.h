@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The port to real threads. Each registered thread is a CPU of its own, on which
+ * nothing else runs, so per-CPU operations are plain and nothing needs masking.
+ * RCU is liburcu's membarrier flavour, whose inlined read side is a counter like
+ * that of a preemptible kernel.
+ */
+#ifndef _SHIM_THREADS_PORT_H
+#define _SHIM_THREADS_PORT_H
+
+#define _LGPL_SOURCE
+#include <urcu/urcu-memb.h>
+
+/* Call shim_start() first; it registers the caller. @threads counts the caller. */
+void shim_start(unsigned int threads);
+void shim_stop(void);
+void shim_thread_enter(void);
+void shim_thread_exit(void);
+
+extern __thread unsigned long shim_cpu;
+/* Set it to give this thread a fatal signal. */
+extern __thread bool shim_killed;
+/* For malloc.c: if not 0, this thread's allocations fail from that one on. */
+extern __thread unsigned long shim_fail_from;
+
+#define smp_processor_id()		shim_cpu
+#define preempt_disable()		barrier()
+#define preempt_enable()		barrier()
+#define rcu_read_lock()			_urcu_memb_read_lock()
+#define rcu_read_unlock()		_urcu_memb_read_unlock()
+
+#ifdef SHIM_CHECKED
+#define might_sleep()			((void)WARN_ON_ONCE(_urcu_memb_read_ongoing()))
+#else
+#define might_sleep()			barrier()
+#endif
+
+#define shim_load(p, order)		__atomic_load_n(p, order)
+#define shim_store(p, v, order)		__atomic_store_n(p, v, order)
+#define shim_fence(order)		__atomic_thread_fence(order)
+#define shim_add(p, v)			((void)__atomic_add_fetch(p, v, __ATOMIC_RELAXED))
+#define shim_add_return(p, v)		__sync_add_and_fetch(p, v)
+#define cmpxchg(p, old, new)		__sync_val_compare_and_swap(p, old, new)
+#define xchg(p, v)			uatomic_xchg(p, v)
+
+#define shim_local_add_return(p, v)	(*(p) += (v))
+#define shim_local_xchg(p, v) \
+	({ __auto_type _p = (p); __auto_type _was = *_p; *_p = (v); _was; })
+
+static inline bool shim_inc_not_zero(int *count)
+{
+	int old = shim_load(count, __ATOMIC_RELAXED);
+
+	while (old && !__atomic_compare_exchange_n(count, &old, old + 1, true,
+						   __ATOMIC_RELAXED, __ATOMIC_RELAXED))
+		;
+	return old;
+}
+
+#endif /* _SHIM_THREADS_PORT_H */
