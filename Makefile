@@ -43,7 +43,7 @@ clean: ## remove all that was built; cached kernels stay
 	find module \( -name '*.o' -o -name '.*.cmd' -o -name '.*.d' \) -delete
 
 help: ## list the targets
-	@sed -n 's/^\([^ :#]*\):.* ## /\1\t/p' $(MAKEFILE_LIST) | expand -t 18
+	@sed -n 's/^\([^ :#]*\):.* ## /\1\t/p' $(MAKEFILE_LIST) | expand -t 22
 
 # "make test" runs check-NAME for each NAME in SUITES; "make test-all" also for
 # those in SUITES_ALL. MATRIX is the kernels that the latter must cover.

@@ -2,9 +2,9 @@
 # A suite is a target check-NAME that prints TAP; see docs/testing.md.
 
 SUITES += runner
-SUITES_ALL += checkers build-i386 build-arm64
+SUITES_ALL += checkers shell build-i386 build-arm64
 
-.PHONY: test test-all check-runner check-checkers
+.PHONY: test test-all check-runner check-checkers check-shell
 
 test: ## run lint and the everyday suites, or SUITES='...'
 	@MAKE=$(MAKE) tools/test/run $(if $(filter file,$(origin SUITES)),lint) $(SUITES)
@@ -14,6 +14,10 @@ test-all: ## run lint and every suite, on every kernel
 
 check-runner check-checkers: check-%:
 	@tools/test/test-$*
+
+check-shell:
+	@tools/deps python3
+	@tools/test/test-shell
 
 check-build-%:
 	@echo 1..1
