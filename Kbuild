@@ -2,7 +2,7 @@
 
 include $(src)/module/sources.mk
 
-snapset-dev-objs := dev/main.o dev/exports.o dev/names.o dev/fd.o dev/device.o \
+snapset-dev-objs := dev/main.o dev/exports.o dev/names.o dev/fd.o dev/read.o dev/device.o \
 	dev/batch.o dev/replace.o dev/snapshot_file.o dev/proc.o dev/proc_keys.o
 
 obj-m := snapset.o

@@ -74,6 +74,10 @@ int snapset_fd_reserve(struct snapset_fd *new, const char *name,
 int snapset_fd_install(struct snapset_fd *new);
 void snapset_fd_cancel(struct snapset_fd *new);
 
+/* read.c */
+ssize_t snapset_read_in_steps(struct kiocb *iocb, struct iov_iter *to, loff_t size,
+			      size_t (*step)(const void *data, loff_t pos, struct iov_iter *to));
+
 /* device.c */
 int snapset_device_init(void);
 void snapset_device_exit(void);

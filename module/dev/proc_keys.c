@@ -9,7 +9,6 @@
  */
 #include <linux/math64.h>
 #include <linux/proc_fs.h>
-#include <linux/sched/signal.h>
 #include <linux/slab.h>
 #include <linux/uio.h>
 
@@ -83,33 +82,24 @@ static size_t locate(const struct key_text *text, loff_t pos, u32 *column)
 	       div_u64_rem(pos - text->runs[digits - 1].offset, digits + 1, column);
 }
 
+static size_t copy_lines(const void *data, loff_t pos, struct iov_iter *to)
+{
+	const struct key_text *text = data;
+	const struct snapset_view *view = text->view;
+	size_t index, len = 0;
+	char buf[512];
+	u32 column;
+
+	index = locate(text, pos, &column);
+	while (index < view->count && len + LINE_SIZE <= sizeof(buf) &&
+	       len < column + iov_iter_count(to))
+		len += scnprintf(buf + len, LINE_SIZE, "%llu\n", view->keys[index++]);
+	return copy_to_iter(buf + column, len - column, to);
+}
+
 static ssize_t keys_read_iter(struct kiocb *iocb, struct iov_iter *to)
 {
-	const struct key_text *text = iocb->ki_filp->private_data;
-	const struct snapset_view *view = text->view;
-	ssize_t total = 0;
-
-	while (iov_iter_count(to) && iocb->ki_pos < text_size(text)) {
-		size_t index, copied, len = 0;
-		char buf[512];
-		u32 column;
-
-		if (fatal_signal_pending(current))
-			return total ?: -EINTR;
-
-		index = locate(text, iocb->ki_pos, &column);
-		while (index < view->count && len + LINE_SIZE <= sizeof(buf) &&
-		       len < column + iov_iter_count(to))
-			len += scnprintf(buf + len, LINE_SIZE, "%llu\n", view->keys[index++]);
-
-		copied = copy_to_iter(buf + column, len - column, to);
-		if (!copied)
-			return total ?: -EFAULT;
-		iocb->ki_pos += copied;
-		total += copied;
-		cond_resched();
-	}
-	return total;
+	return snapset_read_in_steps(iocb, to, text_size(iocb->ki_filp->private_data), copy_lines);
 }
 
 static loff_t keys_lseek(struct file *file, loff_t offset, int whence)

@@ -4,7 +4,6 @@
 #include <linux/mm.h>
 #include <linux/module.h>
 #include <linux/mutex.h>
-#include <linux/sched/signal.h>
 #include <linux/seq_file.h>
 #include <linux/sizes.h>
 #include <linux/slab.h>
@@ -31,26 +30,19 @@ struct snapshot_file {
 	const void *pages;
 };
 
+static size_t copy_keys(const void *data, loff_t pos, struct iov_iter *to)
+{
+	const struct snapshot_file *snap = data;
+	const void *keys = snap->view->keys;
+
+	return copy_to_iter(keys + pos, min_t(size_t, snap->size - pos, READ_STEP), to);
+}
+
 static ssize_t snapshot_read_iter(struct kiocb *iocb, struct iov_iter *to)
 {
 	const struct snapshot_file *snap = iocb->ki_filp->private_data;
-	const void *keys = snap->view->keys;
-	ssize_t total = 0;
 
-	while (iov_iter_count(to) && iocb->ki_pos < snap->size) {
-		size_t pos = iocb->ki_pos;
-		size_t copied;
-
-		if (fatal_signal_pending(current))
-			return total ?: -EINTR;
-		copied = copy_to_iter(keys + pos, min_t(size_t, snap->size - pos, READ_STEP), to);
-		if (!copied)
-			return total ?: -EFAULT;
-		iocb->ki_pos += copied;
-		total += copied;
-		cond_resched();
-	}
-	return total;
+	return snapset_read_in_steps(iocb, to, snap->size, copy_keys);
 }
 
 static loff_t snapshot_llseek(struct file *file, loff_t offset, int whence)
@@ -80,7 +72,7 @@ static int make_mappable(struct snapshot_file *snap)
 	err = snapset_view_charge(bytes);
 	if (err)
 		return err;
-	copy = __vmalloc(bytes, GFP_KERNEL_ACCOUNT | __GFP_ZERO | __GFP_NOWARN);
+	copy = __vmalloc(bytes, GFP_KERNEL_ACCOUNT | __GFP_ZERO | __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
 	if (!copy) {
 		snapset_view_uncharge(bytes);
 		return -ENOMEM;
