@@ -86,20 +86,11 @@ static int __init snapset_drop_init(void)
 	if (IS_ERR(blocked))
 		return PTR_ERR(blocked);
 	offenders = offenders_name ? get_set(offenders_name) : NULL;
-	if (IS_ERR(offenders)) {
-		err = PTR_ERR(offenders);
-		goto put_blocked;
-	}
-	err = nf_register_net_hook(&init_net, &hook);
-	if (err)
-		goto put_offenders;
-	return 0;
-
-put_offenders:
-	if (offenders)
+	err = PTR_ERR_OR_ZERO(offenders) ?: nf_register_net_hook(&init_net, &hook);
+	if (err) {
 		snapset_put(offenders);
-put_blocked:
-	snapset_put(blocked);
+		snapset_put(blocked);
+	}
 	return err;
 }
 
@@ -108,10 +99,9 @@ static void __exit snapset_drop_exit(void)
 	nf_unregister_net_hook(&init_net, &hook);
 	/* Unregistering does not wait for packets that are in the hook. */
 	synchronize_net();
-	if (offenders) {
+	if (offenders)
 		log_offenders();
-		snapset_put(offenders);
-	}
+	snapset_put(offenders);
 	snapset_put(blocked);
 }
 

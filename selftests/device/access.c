@@ -99,7 +99,7 @@ TEST_F(set, other_users_have_only_what_they_are_given)
 	ASSERT_EQ(0, setresuid(NOBODY, NOBODY, NOBODY));
 	EXPECT_EQ(-EACCES, snapset_open_device(RDONLY));
 	EXPECT_EQ(-EACCES, result(open(PROC_ROOT "/snapshot", O_RDONLY)));
-	EXPECT_EQ(-EACCES, result(open(PROC_ROOT "/usage", O_RDONLY)));
+	EXPECT_EQ(-EACCES, result(open(PROC_USAGE, O_RDONLY)));
 	EXPECT_EQ(-EACCES, result(open(PROC_SETS, O_RDONLY)));
 	EXPECT_EQ(-EACCES, result(open(PROC_KEYS, O_RDONLY)));
 	EXPECT_EQ(-EACCES, result(open(PROC_STATS, O_RDONLY)));

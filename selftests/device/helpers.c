@@ -158,7 +158,7 @@ uint64_t *fill(int set, uint64_t first, uint64_t step, size_t count)
 		keys[i] = keys[j];
 		keys[j] = key;
 	}
-	require(!snapset_apply(set, SNAPSET_OP_INSERT, keys, count, NULL, NULL), "fill a set");
+	require(!snapset_apply(set, SNAPSET_OP_INSERT, keys, count, NULL, NULL), "insert keys");
 	sort_keys(keys, count);
 	return keys;
 }
@@ -240,7 +240,7 @@ uint64_t read_field(const char *path, const char *name)
 
 uint64_t usage(const char *name)
 {
-	return read_field(PROC_ROOT "/usage", name);
+	return read_field(PROC_USAGE, name);
 }
 
 /* Returns 0 or a negative errno. */

@@ -20,6 +20,7 @@
 
 #define PROC_ROOT	"/proc/snapset"
 #define PROC_SETS	PROC_ROOT "/sets"
+#define PROC_USAGE	PROC_ROOT "/usage"
 #define PARAMETERS	"/sys/module/snapset/parameters"
 
 /* Nothing is ever mapped in the first page. */

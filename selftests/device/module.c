@@ -86,7 +86,7 @@ TEST_F(set, descriptors_and_mappings_pin_the_module)
 TEST_F(set, open_proc_files_fail_after_unload)
 {
 	static const char *const paths[] = {
-		PROC_KEYS, PROC_STATS, PROC_ROOT "/snapshot", PROC_ROOT "/usage",
+		PROC_KEYS, PROC_STATS, PROC_ROOT "/snapshot", PROC_USAGE,
 	};
 	int fds[ARRAY_SIZE(paths)];
 	char text[4];

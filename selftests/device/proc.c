@@ -144,7 +144,7 @@ TEST_F(set, stats)
 TEST_F(set, files_are_read_only_and_for_root)
 {
 	static const char *const paths[] = {
-		PROC_KEYS, PROC_STATS, PROC_ROOT "/snapshot", PROC_ROOT "/usage",
+		PROC_KEYS, PROC_STATS, PROC_ROOT "/snapshot", PROC_USAGE,
 	};
 	struct stat st;
 

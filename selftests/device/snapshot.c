@@ -213,8 +213,10 @@ TEST_F(set, immutable)
 {
 	static const int sharing[] = { MAP_SHARED, MAP_PRIVATE };
 	uint64_t *keys = fill(self->fd, 1, 1, 10);
+	int memory = open("/proc/self/mem", O_WRONLY);
 	int fd = take_all(self->fd);
 
+	ASSERT_LE(0, memory);
 	EXPECT_EQ(-EBADF, result(write(fd, "x", 1)));
 	EXPECT_EQ(-1, ftruncate(fd, 0));
 	for (size_t i = 0; i < ARRAY_SIZE(sharing); i++) {
@@ -223,6 +225,9 @@ TEST_F(set, immutable)
 		ASSERT_NE(MAP_FAILED, map);
 		EXPECT_EQ(-EACCES, map_error(fd, 8, PROT_READ | PROT_WRITE, sharing[i], 0));
 		EXPECT_EQ(-EACCES, result(mprotect(map, 8, PROT_READ | PROT_WRITE)));
+		/* A debugger's write is refused, or goes to a private copy. */
+		EXPECT_TRUE(pwrite(memory, "x", 1, (uintptr_t)map) < 0 ||
+			    sharing[i] == MAP_PRIVATE);
 		EXPECT_EQ(0, madvise(map, 8, MADV_DONTNEED));
 		EXPECT_EQ(0, memcmp(keys, map, 10 * KEY_SIZE));
 	}

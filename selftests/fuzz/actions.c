@@ -32,7 +32,7 @@ static int keep(int fd, int slot)
 {
 	if (fd < 0)
 		return fd;
-	require(dup2(fd, slot) == slot, "keep a descriptor");
+	require(dup2(fd, slot) == slot, "fill a slot");
 	close(fd);
 	return 0;
 }
@@ -96,7 +96,7 @@ static void any_name(struct fuzzer *fuzzer, char name[SNAPSET_NAME_LEN])
 {
 	memset(name, rarely(fuzzer) ? 'x' : 0, SNAPSET_NAME_LEN);
 	if (rarely(fuzzer))
-		strcpy(name, "default");
+		memcpy(name, "default", sizeof("default"));
 	else
 		name[0] = 'a' + below(fuzzer, 6);
 	if (rarely(fuzzer))
@@ -287,16 +287,14 @@ static int do_read(struct fuzzer *fuzzer)
 	}
 }
 
-#define IOCTL_ERRORS	EFAULT, ENOTTY
-
 const struct action actions[NR_ACTIONS] = {
-	{ "open", do_open, 6, { IOCTL_ERRORS, EINVAL, EBADF, ENOENT, EEXIST } },
-	{ "unlink", do_unlink, 1, { IOCTL_ERRORS, EINVAL, EBADF, ENOENT, EPERM } },
-	{ "info", do_info, 3, { IOCTL_ERRORS } },
-	{ "key", do_key, 30, { IOCTL_ERRORS, EBADF, ENOSPC } },
-	{ "batch", do_batch, 15, { IOCTL_ERRORS, EINVAL, EBADF, ENOSPC } },
-	{ "replace", do_replace, 3, { IOCTL_ERRORS, EINVAL, EBADF, ENOSPC, ENOMEM, ENOBUFS } },
-	{ "snapshot", do_snapshot, 12, { IOCTL_ERRORS, EINVAL, EBADF } },
+	{ "open", do_open, 6, { EFAULT, ENOTTY, EINVAL, EBADF, ENOENT, EEXIST } },
+	{ "unlink", do_unlink, 1, { EFAULT, ENOTTY, EINVAL, EBADF, ENOENT, EPERM } },
+	{ "info", do_info, 3, { EFAULT, ENOTTY } },
+	{ "key", do_key, 30, { EFAULT, ENOTTY, EBADF, ENOSPC } },
+	{ "batch", do_batch, 15, { EFAULT, ENOTTY, EINVAL, EBADF, ENOSPC } },
+	{ "replace", do_replace, 3, { EFAULT, ENOTTY, EINVAL, EBADF, ENOSPC, ENOMEM, ENOBUFS } },
+	{ "snapshot", do_snapshot, 12, { EFAULT, ENOTTY, EINVAL, EBADF } },
 	{ "unknown", do_unknown, 2, {} },
 	{ "proc", do_open_proc, 3, { ENOENT } },
 	{ "read", do_read, 15,

@@ -138,7 +138,7 @@ int main(int argc, char **argv)
 		return 2;
 	}
 	if (!in_test_guest()) {
-		fprintf(stderr, "fuzz: this wrecks every set, so it runs only in the guest of \"make fuzz\"\n");
+		fprintf(stderr, "fuzz: wrecks every set, so runs only in the guest of make fuzz\n");
 		return 2;
 	}
 
