@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-2.0
+# The demonstration. It counts torn dumps with the benchmark's harness.
+
+DEMO_MS ?= 5000
+DEMO := build/demo/demo
+
+.PHONY: demo check-demo
+
+$(DEMO): tools/demo/demo.c $(BENCH_SYSCALL_SOURCES) $(BENCH_HEADERS)
+	@mkdir -p $(@D)
+	@$(BENCH_SYSCALL_LINK)
+
+# $(call demo-run,MILLISECONDS)
+demo-run = tools/vm/run --kernel $(KERNEL) --cpus 3 --mem 512 --timeout $$((300 + $(1) / 250)) \
+	--file build/$(KERNEL)/snapset.ko --file $(DEMO) -- 'insmod snapset.ko && demo $(1)'
+
+demo: $(DEMO) ## boot a stock kernel with the module, and check snapshots under churn
+	@echo "Building snapset.ko for Debian's Linux $(KERNEL)..."
+	@tools/vm/kbuild $(KERNEL)
+	@echo "Booting that kernel in QEMU; this machine's own is left alone..."
+	@$(call demo-run,$(DEMO_MS))
+
+SUITES += demo
+
+check-demo: $(DEMO)
+	@tools/vm/kbuild $(KERNEL)
+	@$(call demo-run,1000) | awk -f tools/demo/check.awk

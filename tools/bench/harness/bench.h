@@ -1,0 +1,144 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The harness, which is the same in every place. A command names an experiment
+ * and lists of contestants, key ranges, mixes and thread counts. Each round makes
+ * one short trial of every combination, so that a drift in the machine's speed
+ * hits all alike, and each trial prints its figures as lines of CSV.
+ */
+#ifndef BENCH_BENCH_H
+#define BENCH_BENCH_H
+
+#include "harness/contestant.h"
+#include "harness/keys.h"
+
+#define BENCH_MAX_LIST	64
+
+/* Percentages of inserts and deletes. The rest are lookups. */
+struct bench_mix {
+	unsigned int insert;
+	unsigned int delete;
+};
+
+struct bench_threads {
+	unsigned int updaters;
+	unsigned int iterators;
+};
+
+/**
+ * struct bench_set - a contestant's set, half full
+ * @who: the contestant that made it
+ * @handle: what its functions take
+ * @range: its keys are those of the indices below this
+ * @count: how many it must hold, by what its operations returned
+ */
+struct bench_set {
+	const struct bench_contestant *who;
+	void *handle;
+	size_t range;
+	size_t count;
+};
+
+/* One combination in one round, which lasts @ms milliseconds. */
+struct bench_case {
+	const char *experiment;
+	const struct bench_contestant *who;
+	struct bench_set *set;
+	size_t range;
+	struct bench_mix mix;
+	struct bench_threads threads;
+	unsigned int round;
+	unsigned int ms;
+};
+
+/**
+ * struct bench_worker - one thread of a trial
+ * @bc: the trial's case
+ * @arg: the experiment's own
+ * @index: its number; updaters come first
+ * @timed: the warm-up is over
+ * @random: for bench_random()
+ * @done: what its timed steps returned, added up
+ * @ns: how long they took
+ * @burst: for an updater's use; the trial adds its hits to the set's count
+ * @dump: for an iterator's use
+ */
+struct bench_worker {
+	const struct bench_case *bc;
+	void *arg;
+	unsigned int index;
+	bool timed;
+	u64 random;
+	u64 done;
+	u64 ns;
+	struct bench_burst burst;
+	struct bench_dump dump;
+};
+
+/* A short piece of a worker's work. Returns how many things it did, or -errno. */
+typedef long bench_step_fn(struct bench_worker *worker);
+
+/**
+ * struct bench_result - what a trial measured
+ * @ops_per_s: by all updaters
+ * @dumps: by all iterators
+ * @dump_ns: the mean time of one
+ */
+struct bench_result {
+	u64 ops_per_s;
+	u64 dumps;
+	u64 dump_ns;
+};
+
+#define bench_error(err, format, ...) \
+	(bench_print("error: " format "\n", ##__VA_ARGS__), (err))
+
+/* Counters that one thread advances and others watch. */
+static inline void bench_publish(unsigned long *counter, unsigned long value)
+{
+	/* Pairs with bench_observe(). */
+	__atomic_store_n(counter, value, __ATOMIC_RELEASE);
+}
+
+static inline unsigned long bench_observe(const unsigned long *counter)
+{
+	/* Pairs with bench_publish(). */
+	return __atomic_load_n(counter, __ATOMIC_ACQUIRE);
+}
+
+int bench_command(char *line);
+void bench_report(const struct bench_case *bc, const char *metric, u64 value);
+
+int bench_trial(const struct bench_case *bc, bench_step_fn *update, bench_step_fn *iterate,
+		void *arg, struct bench_result *result);
+void bench_draw(struct bench_worker *worker, unsigned int count);
+long bench_update(struct bench_worker *worker);
+long bench_iterate(struct bench_worker *worker);
+
+int bench_set_create(struct bench_set *set, const struct bench_contestant *who, size_t range);
+int bench_set_insert(struct bench_set *set, u64 first, size_t count);
+int bench_set_churn(struct bench_set *set, unsigned int ms);
+int bench_set_verify(const struct bench_set *set);
+void bench_set_destroy(struct bench_set *set);
+int bench_dump_init(struct bench_dump *dump, size_t range);
+int bench_dump_take(const struct bench_contestant *who, void *handle, struct bench_dump *dump);
+void bench_dump_release(const struct bench_contestant *who, struct bench_dump *dump);
+
+/* The experiments. Each makes one trial and reports it. */
+int bench_rate(const struct bench_case *bc);
+int bench_latency(const struct bench_case *bc);
+int bench_range(const struct bench_case *bc);
+int bench_batch(const struct bench_case *bc);
+int bench_torn(const struct bench_case *bc);
+int bench_memory(const struct bench_case *bc);
+int bench_model(const struct bench_case *bc);
+
+/* What bench_count_torn() saw: dumps checked, torn ones, and the writers' pace. */
+struct bench_tears {
+	u64 dumps;
+	u64 torn;
+	u64 ops_per_s;
+};
+
+int bench_count_torn(const struct bench_case *bc, struct bench_tears *tears);
+
+#endif /* BENCH_BENCH_H */
