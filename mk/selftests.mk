@@ -56,8 +56,10 @@ check-device-%:
 	$(call selftests_guest,$(device_programs)) --timeout 1800 \
 		--file selftests/device/guest.sh -- 'guest.sh $(device_programs)'
 
+# Debian's kernels zero new pages, which would hide stale bytes in a mapping.
 check-million-%:
-	$(call selftests_guest,$(selftests_arch)/scale.test) --timeout 1800 -- \
+	$(call selftests_guest,$(selftests_arch)/scale.test) --timeout 1800 \
+		--append init_on_alloc=0 -- \
 		'insmod snapset.ko && $(selftests_arch)/scale.test -t million_sorted_keys_by_replace'
 
 check-scale-%:

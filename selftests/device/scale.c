@@ -9,6 +9,12 @@
 #undef TEST_TIMEOUT_DEFAULT
 #define TEST_TIMEOUT_DEFAULT	3000
 
+/* Gives the last page of a large snapshot, which is mapped as it is, something to hide. */
+static void dirty_free_pages(size_t bytes)
+{
+	munmap(memset(before_hole(bytes), 0xff, bytes), bytes);
+}
+
 /* Checks both listings of "test", which should hold @count multiples of 3 from 0. */
 static void expect_multiples(struct __test_metadata *_metadata, int set, size_t count)
 {
@@ -18,6 +24,7 @@ static void expect_multiples(struct __test_metadata *_metadata, int set, size_t 
 	size_t i, len;
 	FILE *text;
 
+	dirty_free_pages(128 << 20);
 	ASSERT_EQ(0, snapset_list(set, 0, UINT64_MAX, 0, &map));
 	ASSERT_EQ(count, map.count);
 	for (i = 0; i < count && map.keys[i] == 3 * i; i++)
@@ -31,10 +38,11 @@ static void expect_multiples(struct __test_metadata *_metadata, int set, size_t 
 	len = sprintf(last, "%zu\n", 3 * (count - 1));
 	/* This would never end if each seek replayed the lines before it. */
 	for (i = 0; i < 2000; i++) {
-		ASSERT_EQ(0, result(fseeko(text, -(off_t)len, SEEK_END)));
-		ASSERT_NE(NULL, fgets(line, sizeof(line), text));
-		ASSERT_STREQ(last, line);
-		rewind(text);
+		off_t size = lseek(fileno(text), 0, SEEK_END);
+
+		ASSERT_EQ(len, pread(fileno(text), line, sizeof(line), size - len));
+		ASSERT_EQ(0, memcmp(last, line, len));
+		ASSERT_EQ(0, lseek(fileno(text), 0, SEEK_SET));
 	}
 	for (i = 0; fgets(line, sizeof(line), text) && strtoull(line, NULL, 10) == 3 * i; i++)
 		;
@@ -43,14 +51,12 @@ static void expect_multiples(struct __test_metadata *_metadata, int set, size_t 
 	fclose(text);
 }
 
-/* One key too many goes in, so that the mapping's last page has something to hide. */
 TEST_F(set, million_sorted_keys_by_replace)
 {
 	const size_t count = 1000000;
-	uint64_t *keys = sequence(0, 3, count + 1);
+	uint64_t *keys = sequence(0, 3, count);
 
-	ASSERT_EQ(0, snapset_assign(self->fd, keys, count + 1));
-	ASSERT_EQ(1, snapset_del(self->fd, keys[count]));
+	ASSERT_EQ(0, snapset_assign(self->fd, keys, count));
 	/* In a chain, these would take a million steps each. */
 	for (size_t i = 0; i < 10000; i++)
 		ASSERT_EQ(1, snapset_test(self->fd, keys[i % 2 ? i : count - 1 - i]));

@@ -95,6 +95,14 @@ static bool parse(const char *text, unsigned long long *value)
 	return *text >= '0' && *text <= '9' && !*end && !errno;
 }
 
+/* A leaked descriptor, even one that was only reserved, leaves a gap among the free. */
+static bool fds_are_free_from(int fd)
+{
+	while (fd < FIRST_SLOT && dup(STDERR_FILENO) == fd)
+		fd++;
+	return fd == FIRST_SLOT;
+}
+
 static void run(unsigned long long seconds, uint64_t seed)
 {
 	struct worker workers[NR_THREADS];
@@ -151,7 +159,7 @@ int main(int argc, char **argv)
 		ksft_test_result(!tally[i].wrong && tally[i].accepted,
 				 "%s: %lu accepted, %lu refused\n", actions[i].name,
 				 (unsigned long)tally[i].accepted, (unsigned long)tally[i].refused);
-	ksft_test_result(next_fd() == fd && usage("sets") == 1 && !usage("snapshot_bytes"),
+	ksft_test_result(usage("sets") == 1 && !usage("snapshot_bytes") && fds_are_free_from(fd),
 			 "nothing is left over\n");
 	ksft_finished();
 }
