@@ -14,3 +14,49 @@ BENCH_SYSCALL_LINK = tools/deps libbpf-dev && tools/vm/cc 6.12 $(BENCH_CFLAGS) \
 $(BENCH_OUT)/syscall: tools/bench/places/main.c $(BENCH_SYSCALL_SOURCES) $(BENCH_HEADERS)
 	@mkdir -p $(@D)
 	@$(BENCH_SYSCALL_LINK)
+
+include tools/shim/shim.mk
+$(eval $(call shim-build,bench,$(SHIM_FAST) -DBENCH_SHIM -Itools/bench))
+
+# contestants/bare.c includes core/ops.c.
+BENCH_USER_OBJECTS := $(call shim-objects,bench,$(filter-out module/core/ops.c,$(SHIM_CORE)) \
+	$(SHIM_THREADS) $(BENCH_HARNESS) $(addprefix tools/bench/,places/user.c places/slab.c \
+	contestants/ours.c contestants/bare.c contestants/lfht.c))
+BENCH_USER_LINK = gcc -o $@ $^ -Wl,--wrap=queue_rcu_work -lurcu-cds $(SHIM_THREADS_LIBS)
+
+$(BENCH_OUT)/user: $(BENCH_USER_OBJECTS) $(call shim-objects,bench,tools/bench/places/main.c)
+	@mkdir -p $(@D)
+	@$(BENCH_USER_LINK)
+
+.PHONY: bench bench-quick bench-docs
+
+bench: ## measure beside the peers, into build/bench/last (BENCH=--help for options)
+	@tools/bench/run $(BENCH)
+
+bench-quick: ## the same, with fewer rounds and sizes
+	@tools/bench/run --mode quick $(BENCH)
+
+bench-docs: ## refresh docs/performance.md and its plots from the last run
+	@tools/bench/run --docs
+
+$(BENCH_OUT)/detectors: $(BENCH_USER_OBJECTS) \
+		$(call shim-objects,bench,tools/bench/tests/detectors.c)
+	@mkdir -p $(@D)
+	@$(BENCH_USER_LINK)
+
+SUITES += bench
+SUITES_ALL += bench-kernel bench-syscall
+BENCH_SELFTEST := tools/deps python3 gnuplot-nox && \
+	/usr/bin/python3 -B tools/bench/driver/selftest.py
+
+.PHONY: check-bench check-bench-kernel check-bench-syscall
+
+check-bench: $(BENCH_OUT)/detectors
+	@$<
+	@$(BENCH_SELFTEST) user
+
+check-bench-kernel:
+	@$(BENCH_SELFTEST) kernel smp
+
+check-bench-syscall:
+	@$(BENCH_SELFTEST) syscall

@@ -34,11 +34,6 @@ static long insert_and_delete(struct bench_worker *worker)
 	return 2 * BATCH;
 }
 
-static u64 per_second(u64 count, u64 ns)
-{
-	return bench_divide(count * 1000000, bench_divide(ns, 1000) ?: 1);
-}
-
 int bench_batch(const struct bench_case *bc)
 {
 	struct bench_result result;
@@ -55,9 +50,9 @@ int bench_batch(const struct bench_case *bc)
 	if (!err) {
 		bench_report(bc, "ops_per_s", result.ops_per_s);
 		bench_report(bc, "inserts_per_s",
-			     per_second(batches->count, batches->ns[BENCH_INSERT]));
+			     bench_per_second(batches->count, batches->ns[BENCH_INSERT]));
 		bench_report(bc, "deletes_per_s",
-			     per_second(batches->count, batches->ns[BENCH_DELETE]));
+			     bench_per_second(batches->count, batches->ns[BENCH_DELETE]));
 	}
 	bench_free(batches);
 	return err;

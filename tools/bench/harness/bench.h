@@ -58,7 +58,8 @@ struct bench_case {
  * @timed: the warm-up is over
  * @random: for bench_random()
  * @done: what its timed steps returned, added up
- * @ns: how long they took
+ * @ns: how long they took, for an iterator
+ * @overtime: how long after the end of the slice that iterator finished
  * @burst: for an updater's use; the trial adds its hits to the set's count
  * @dump: for an iterator's use
  */
@@ -70,6 +71,7 @@ struct bench_worker {
 	u64 random;
 	u64 done;
 	u64 ns;
+	u64 overtime;
 	struct bench_burst burst;
 	struct bench_dump dump;
 };
@@ -91,6 +93,11 @@ struct bench_result {
 
 #define bench_error(err, format, ...) \
 	(bench_print("error: " format "\n", ##__VA_ARGS__), (err))
+
+static inline u64 bench_per_second(u64 count, u64 ns)
+{
+	return bench_divide(count * 1000000, bench_divide(ns, 1000) ?: 1);
+}
 
 /* Counters that one thread advances and others watch. */
 static inline void bench_publish(unsigned long *counter, unsigned long value)

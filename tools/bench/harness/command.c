@@ -2,8 +2,6 @@
 /* Running a command: its sets, its rounds and its output. */
 #include "harness/command.h"
 
-#define AGEING_MS	100
-
 /**
  * struct experiment - what the first word of a command names
  * @name: that word
@@ -106,7 +104,7 @@ static int create_sets(struct command *command)
 			if (owner(options, who) != who)
 				continue;
 			err = bench_set_create(set, options->who[who], options->ranges[range]) ?:
-			      bench_set_churn(set, AGEING_MS);
+			      bench_set_churn(set, 2 * options->ms);
 			if (err)
 				return explain(err, "filling", options->who[who]);
 		}
@@ -175,6 +173,25 @@ static int run_rounds(struct command *command)
 	return err;
 }
 
+static int run(struct command *command)
+{
+	const struct bench_options *options = &command->options;
+	unsigned int i, most = bench_cores();
+	int err;
+
+	for (i = 0; i < options->nr_threads; i++)
+		if (options->threads[i].updaters + options->threads[i].iterators > most)
+			most = options->threads[i].updaters + options->threads[i].iterators;
+	err = bench_begin(most);
+	if (err)
+		return bench_error(err, "starting failed with errno %d", -err);
+	if (!command->experiment->own_set)
+		err = create_sets(command);
+	err = finish_sets(command, err ?: run_rounds(command));
+	bench_end();
+	return err;
+}
+
 /* Run "EXPERIMENT OPTION...". Returns 0, or prints why not and returns -errno. */
 int bench_command(char *line)
 {
@@ -192,12 +209,7 @@ int bench_command(char *line)
 		return bench_error(-ENOMEM, "out of memory");
 
 	command->experiment = &experiments[i];
-	err = bench_parse(&command->options, line) ?: check(command);
-	if (!err && !command->experiment->own_set)
-		err = create_sets(command);
-	if (!err)
-		err = run_rounds(command);
-	err = finish_sets(command, err);
+	err = bench_parse(&command->options, line) ?: check(command) ?: run(command);
 	bench_free(command);
 	return err;
 }

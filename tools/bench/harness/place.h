@@ -6,17 +6,18 @@
 #ifndef BENCH_PLACE_H
 #define BENCH_PLACE_H
 
-#if defined(__KERNEL__) || defined(BENCH_SHIM)
+#ifdef __KERNEL__
 #include <linux/errno.h>
 #include <linux/kernel.h>
+#include <linux/math64.h>
 #include <linux/string.h>
-#include <linux/types.h>
+#elif defined(BENCH_SHIM)
+#include <shim/shim.h>
 #else
 #include "places/compat.h"
 #endif
 
 #ifdef __KERNEL__
-#include <linux/math64.h>
 #define bench_divide(a, b)	div64_u64(a, b)
 #else
 #define bench_divide(a, b)	((u64)(a) / (b))
@@ -30,6 +31,10 @@ struct bench_contestant;
 
 /* The contestants of this place. The last is NULL. */
 extern const struct bench_contestant *const bench_contestants[];
+
+/* Called around each command, which runs at most @threads at a time. */
+int bench_begin(unsigned int threads);
+void bench_end(void);
 
 typedef void bench_thread_fn(void *arg, unsigned int index, u64 start);
 

@@ -57,8 +57,8 @@ static int measure(const struct bench_case *bc, const char *metric, bench_step_f
 	struct bench_result result;
 	int err = bench_trial(bc, step, NULL, sorted, &result);
 
-	if (!err)
-		bench_report(bc, metric, bench_divide(BENCH_SECOND, result.ops_per_s ?: 1));
+	if (!err && result.ops_per_s)
+		bench_report(bc, metric, bench_divide(BENCH_SECOND, result.ops_per_s));
 	return err;
 }
 

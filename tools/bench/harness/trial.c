@@ -31,33 +31,61 @@ static bool iterators_finished(const struct trial *trial)
 	return true;
 }
 
-static void work(void *arg, unsigned int index, u64 start)
+/*
+ * A step counts if it ends within the slice, so the partial steps at the two ends
+ * cancel out. The time is the same for all updaters, however they are scheduled.
+ */
+static int run_updater(struct trial *trial, struct bench_worker *worker, u64 begin, u64 end)
 {
-	struct trial *trial = arg;
-	struct bench_worker *worker = trial->workers[index];
-	bool updater = index < trial->bc->threads.updaters;
-	bench_step_fn *step = updater ? trial->update : trial->iterate;
-	u64 begin = start + WARM_UP, end = begin + trial->bc->ms * BENCH_MS;
-	u64 now = bench_now(), from = now;
+	for (;;) {
+		long done = trial->update(worker);
+		u64 now = bench_now();
 
-	do {
-		long done = step(worker);
-
-		if (done < 0) {
-			trial->err[index] = done;
-			break;
+		if (done < 0)
+			return done;
+		if (now >= end && iterators_finished(trial)) {
+			/* Even one that starved all along has a rate to divide by. */
+			worker->done = worker->done ?: done;
+			return 0;
 		}
-		bench_relax();
-		now = bench_now();
 		worker->timed = now >= begin;
 		if (worker->timed)
 			worker->done += done;
+		bench_relax();
+	}
+}
+
+/* A dump can be longer than the slice, so those that count are timed whole. */
+static int run_iterator(struct trial *trial, struct bench_worker *worker, u64 begin, u64 end)
+{
+	u64 now = bench_now(), from = now;
+
+	do {
+		long done = trial->iterate(worker);
+
+		if (done < 0)
+			return done;
+		bench_relax();
+		now = bench_now();
+		if (now >= begin)
+			worker->done += done;
 		else
 			from = now;
-	} while (now < end || (updater && !iterators_finished(trial)));
-
-	/* From the start of the first step that counted to the end of the last. */
+	} while (now < end);
 	worker->ns = now - from;
+	worker->overtime = now - end;
+	return 0;
+}
+
+static void work(void *arg, unsigned int index, u64 start)
+{
+	struct trial *trial = arg;
+	u64 begin = start + WARM_UP, end = begin + trial->bc->ms * BENCH_MS;
+
+	if (index < trial->bc->threads.updaters)
+		trial->err[index] = run_updater(trial, trial->workers[index], begin, end);
+	else
+		trial->err[index] = run_iterator(trial, trial->workers[index], begin, end);
 	bench_publish(&trial->finished[index], 1);
 }
 
@@ -80,7 +108,7 @@ static int add_worker(struct trial *trial, unsigned int index, void *arg)
 
 static int add_up(const struct trial *trial, struct bench_result *result)
 {
-	u64 dump_ns = 0;
+	u64 ops = 0, dump_ns = 0, overtime = 0;
 	unsigned int i;
 
 	*result = (struct bench_result){};
@@ -92,13 +120,14 @@ static int add_up(const struct trial *trial, struct bench_result *result)
 		trial->bc->set->count += worker->burst.hits[BENCH_INSERT] -
 					 worker->burst.hits[BENCH_DELETE];
 		if (i < trial->bc->threads.updaters) {
-			result->ops_per_s += bench_divide(worker->done * 1000000,
-							  bench_divide(worker->ns, 1000) ?: 1);
+			ops += worker->done;
 		} else {
 			result->dumps += worker->done;
 			dump_ns += worker->ns;
+			overtime = worker->overtime > overtime ? worker->overtime : overtime;
 		}
 	}
+	result->ops_per_s = bench_per_second(ops, trial->bc->ms * BENCH_MS + overtime);
 	result->dump_ns = bench_divide(dump_ns, result->dumps ?: 1);
 	return 0;
 }

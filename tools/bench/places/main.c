@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 #include "harness/bench.h"
-#include "places/posix.h"
 
 static void usage(const char *program)
 {
@@ -42,11 +41,7 @@ int main(int argc, char **argv)
 	if (!stream || fclose(stream))
 		err(1, "arguments");
 
-	ret = bench_place_init();
-	if (!ret) {
-		ret = bench_command(line);
-		bench_place_exit();
-	}
+	ret = bench_command(line);
 	free(line);
 	return !!ret;
 }

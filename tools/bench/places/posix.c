@@ -33,13 +33,18 @@ unsigned int bench_cores(void)
 	return nr_cores;
 }
 
-void bench_pin(unsigned int core)
+int bench_cpu(unsigned int index)
+{
+	index %= bench_cores();
+	return cores[index];
+}
+
+static void pin(unsigned int index)
 {
 	cpu_set_t one;
 
-	core %= bench_cores();
 	CPU_ZERO(&one);
-	CPU_SET(cores[core], &one);
+	CPU_SET(bench_cpu(index), &one);
 	if (sched_setaffinity(0, sizeof(one), &one))
 		err(1, "sched_setaffinity");
 }
@@ -57,7 +62,7 @@ static void *member(void *arg)
 	struct team *team = arg;
 	unsigned int index = __atomic_fetch_add(&team->joined, 1, __ATOMIC_RELAXED);
 
-	bench_pin(index);
+	pin(index);
 	if (pthread_barrier_wait(&team->ready) == PTHREAD_BARRIER_SERIAL_THREAD)
 		team->start = bench_now();
 	pthread_barrier_wait(&team->ready);
@@ -74,7 +79,6 @@ int bench_run_threads(bench_thread_fn *fn, void *arg, unsigned int count)
 	pthread_t threads[BENCH_MAX_THREADS];
 	unsigned int i;
 
-	bench_cores();
 	pthread_barrier_init(&team.ready, NULL, count);
 	for (i = 0; i < count; i++) {
 		errno = pthread_create(&threads[i], NULL, member, &team);

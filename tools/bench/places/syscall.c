@@ -11,12 +11,12 @@ const struct bench_contestant *const bench_contestants[] = {
 	&bench_dev_bst, &bench_dev_hash, &bench_dev_chromatic, &bench_bpf, NULL
 };
 
-int bench_place_init(void)
+int bench_begin(unsigned int threads)
 {
 	return 0;
 }
 
-void bench_place_exit(void)
+void bench_end(void)
 {
 }
 

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Our sets with the framework compiled out: the same structures, limits, counters
+ * and reclamation, but no marks, ids or reports; and a walk with no collector.
+ *
+ * This includes core/ops.c, and is linked in its place, so that both sides of the
+ * comparison share its private helpers and cannot drift apart.
+ */
+#include <linux/mm.h>
+
+#include "contestants/ours.h"
+#include "core/haul.h"
+#include "core/ops.c"
+
+/* Records that a walk hands over at a time, few enough to stay in the cache. */
+#define WALK_RECORDS	1024
+
+/* Not inlined, because the functions that these stand against cannot be. */
+static noinline int bare_insert(void *handle, u64 key)
+{
+	struct snapset_op op = { .key = key };
+	struct snapset_item *item = NULL;
+	struct snapset *set = handle;
+	struct snapset_body *body;
+	int ret;
+
+	rcu_read_lock();
+	body = rcu_dereference(set->body);
+	do {
+		ret = 0;
+		if (seek(body, &op))
+			break;
+		ret = admit(set, body, GFP_KERNEL);
+		if (unlikely(ret))
+			break;
+		item = item ?: kmalloc(sizeof(*item), (GFP_KERNEL & ~__GFP_DIRECT_RECLAIM) |
+						      SNAPSET_GFP_TRY);
+		if (unlikely(!item)) {
+			ret = -ENOMEM;
+			break;
+		}
+		/* Settled, so that the framework can take over the same set. */
+		*item = (struct snapset_item){ .key = key, .settled = true };
+		ret = snapset_link(body->kind, body->root, &op, item);
+		if (likely(!ret)) {
+			snapset_body_add_count(body, &op, 1);
+			op.bytes += sizeof(*item);
+			item = NULL;
+			ret = 1;
+		}
+	} while (unlikely(ret == -EAGAIN));
+	finish(body, &op, GFP_KERNEL);
+	if (unlikely(item))
+		kfree(item);
+	return ret;
+}
+
+static noinline int bare_delete(void *handle, u64 key)
+{
+	struct snapset_op op = { .key = key };
+	struct snapset *set = handle;
+	struct snapset_body *body;
+	struct snapset_item *item;
+	int ret;
+
+	rcu_read_lock();
+	body = rcu_dereference(set->body);
+	item = seek(body, &op);
+	ret = item ? snapset_unlink(body->kind, body->root, &op, item) : 0;
+	if (ret > 0)
+		snapset_body_add_count(body, &op, -1);
+	finish(body, &op, GFP_KERNEL);
+	return ret;
+}
+
+static noinline int bare_lookup(void *handle, u64 key)
+{
+	struct snapset *set = handle;
+	struct snapset_body *body;
+	bool found;
+
+	rcu_read_lock();
+	body = rcu_dereference(set->body);
+	found = snapset_find(body->kind, body->root, key);
+	rcu_read_unlock();
+	return found;
+}
+
+static int bare_apply(void *set, struct bench_burst *burst)
+{
+	return bench_apply(set, burst, bare_insert, bare_delete, bare_lookup);
+}
+
+/* The least that gives an array of keys: the walk's slices, into the caller's buffer. */
+static int bare_walk(void *set, struct bench_dump *dump)
+{
+	struct snapset_record *records = kmalloc(sizeof(*records) * WALK_RECORDS, GFP_KERNEL);
+	struct snapset_walk walk = { .last = U64_MAX };
+	struct snapset_body *body;
+	size_t i, count;
+
+	if (!records)
+		return -ENOMEM;
+	body = snapset_body_get(set);
+	do {
+		u64 *keys = dump->buffer + dump->count;
+
+		walk.next = records;
+		walk.end = records + WALK_RECORDS;
+		snapset_walk_slice(body, &walk);
+		count = min_t(size_t, walk.next - records, dump->room - dump->count);
+		for (i = 0; i < count; i++)
+			keys[i] = records[i].key;
+		dump->count += count;
+	} while (!walk.done);
+	snapset_body_put(body);
+	kfree(records);
+	return 0;
+}
+
+#define WALKER(text, number, ...) {							\
+	.name = (text), .kind = (number), .create = bench_ours_create,			\
+	.destroy = bench_ours_destroy, .dump = bare_walk, __VA_ARGS__			\
+}
+
+#define BARE(text, number)	WALKER(text, number, .apply = bare_apply, .spoils_snapshots = true)
+#define WALK(text, number)	WALKER(text, number, .apply = bench_ours_apply)
+
+const struct bench_contestant bench_bst_bare = BARE("bst-bare", SNAPSET_KIND_BST);
+const struct bench_contestant bench_hash_bare = BARE("hash-bare", SNAPSET_KIND_HASH);
+const struct bench_contestant bench_chromatic_bare = BARE("chromatic-bare", SNAPSET_KIND_CHROMATIC);
+const struct bench_contestant bench_bst_walk = WALK("bst-walk", SNAPSET_KIND_BST);
+const struct bench_contestant bench_hash_walk = WALK("hash-walk", SNAPSET_KIND_HASH);
+const struct bench_contestant bench_chromatic_walk = WALK("chromatic-walk", SNAPSET_KIND_CHROMATIC);

@@ -1,0 +1,146 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Run the benchmark, and write CSV, tables and plots. See docs/performance.md."""
+
+import argparse
+import os
+import re
+import shutil
+import sys
+import time
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path
+
+import manual
+import places
+import plots
+import tables
+from plan import Job, plan
+from results import Run, Samples
+
+LAST = Path(places.OUT, "last")
+PARTIAL = Path(places.OUT, "partial")
+PAGE = Path("docs/performance.md")
+PAGE_PLOTS = Path("docs/plots")
+
+
+def positive(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a positive number")
+    return int(text)
+
+
+def pattern(text: str) -> re.Pattern[str]:
+    try:
+        return re.compile(text)
+    except re.error as error:
+        raise argparse.ArgumentTypeError(f"'{text}': {error}") from error
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__)
+    add = parser.add_argument
+    add("only", nargs="*", type=pattern, metavar="REGEX",
+        help=f"run only the jobs that match, print their figures, and write to {PARTIAL}")
+    add("--mode", choices=("full", "quick", "smoke"), default="full",
+        help="quick has fewer rounds and sizes; smoke only shows that all runs")
+    add("--rounds", type=positive, help="rounds of every job")
+    add("--ms", type=positive, help="milliseconds of every trial")
+    add("--grid", action="store_true",
+        help="all of 1-9 updaters by 0-5 iterators, at every size (takes hours)")
+    add("--merge", action="store_true", help=f"replace these jobs' results in {LAST}")
+    add("--list", action="store_true", help="print each job's command, and run nothing")
+    add("--docs", action="store_true", help=f"refresh {PAGE} from {LAST}, and run nothing")
+    return parser.parse_args()
+
+
+def choose_jobs(args: argparse.Namespace) -> list[Job]:
+    jobs = [replace(job, rounds=args.rounds or job.rounds, ms=args.ms or job.ms)
+            for job in plan(args.mode, places.cores(), places.has_kvm(), args.grid)]
+    for regex in args.only:
+        if not any(regex.search(job.title) for job in jobs):
+            raise places.Failure(f"no job matches '{regex.pattern}'; see --list")
+    return [job for job in jobs if not args.only or any(r.search(job.title) for r in args.only)]
+
+
+def new_run(mode: str) -> Run:
+    return Run(f"Measured in a {mode} run on {places.machine()}.",
+               {place: places.setting(place) for place in ("user", "kernel", "smp", "syscall")})
+
+
+def last_run() -> Run:
+    if not (LAST / "run.json").exists():
+        raise places.Failure(f"there is no run in {LAST}; make one with 'make bench'")
+    return Run.load(LAST)
+
+
+def measure(run: Run, jobs: list[Job], directory: Path, verbose: bool) -> None:
+    """Build everything first, so that no compiler runs beside a trial."""
+    commands = {place: places.prepare(place, list(group))
+                for place, group in groupby(jobs, lambda job: job.place)}
+    directory.mkdir(parents=True, exist_ok=True)
+    for old in directory.glob("*.svg"):
+        old.unlink()
+    done = 0
+    try:
+        for place, command in commands.items():
+            for name, samples, seconds in places.run(place, command):
+                done += 1
+                run.add(samples)
+                print(f"[{done}/{len(jobs)}] {place}/{name}, {seconds:.0f} s", flush=True)
+                if verbose:
+                    print(tables.job_summary(run, Samples(samples)), end="", flush=True)
+    finally:
+        run.save(directory)
+
+
+def report(run: Run, directory: Path) -> None:
+    (directory / "report.md").write_text("".join(
+        f"## {name}\n\n{text}\n" for name, text in tables.sections(run).items() if text))
+    plots.draw(run, directory)
+
+
+def refresh_docs() -> None:
+    run = last_run()
+    try:
+        page = manual.refresh(PAGE.read_text(), tables.sections(run))
+    except ValueError as error:
+        raise places.Failure(f"{PAGE}: {error}") from error
+    report(run, LAST)
+    PAGE_PLOTS.mkdir(exist_ok=True)
+    for plot in LAST.glob("*.svg"):
+        shutil.copy(plot, PAGE_PLOTS)
+    PAGE.write_text(page)
+    print(f"Refreshed {PAGE} and {PAGE_PLOTS}.")
+
+
+def main() -> None:
+    args = arguments()
+    os.chdir(Path(__file__).resolve().parents[3])
+    jobs = choose_jobs(args)
+    if args.list:
+        for job in jobs:
+            print(f"{job.title:24}", *job.command())
+        return
+    places.build("tools/deps", "gnuplot-nox")
+    if args.docs:
+        refresh_docs()
+        return
+
+    started = time.monotonic()
+    partial = bool(args.only) or args.mode == "smoke"
+    directory = PARTIAL if partial and not args.merge else LAST
+    run = last_run() if args.merge else new_run(args.mode)
+    measure(run, jobs, directory, bool(args.only))
+    report(run, directory)
+    print(f"\n{tables.target_table(run, partial)}\nThat took {time.monotonic() - started:.0f} s. "
+          f"CSV, tables and plots are in {directory}.")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (places.Failure, OSError) as failure:
+        sys.exit(f"bench: {failure}")
+    except KeyboardInterrupt:
+        sys.exit(130)

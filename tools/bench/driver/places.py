@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Building what a place needs, and running jobs there."""
+
+import os
+import platform
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Iterator, Sequence
+
+from plan import Job
+from results import Sample, Setting
+
+OUT = "build/bench"
+STOCK = "6.12"
+CONTROL = "/sys/kernel/debug/snapset_bench"
+
+
+class Failure(Exception):
+    """A build or a job failed."""
+
+
+def cores() -> int:
+    return min(len(os.sched_getaffinity(0)), 32)
+
+
+def has_kvm() -> bool:
+    """Whether tools/vm/run will use KVM."""
+    return os.access("/dev/kvm", os.W_OK) and \
+        bool(re.search(r"\b(vmx|svm)\b", Path("/proc/cpuinfo").read_text()))
+
+
+def setting(place: str) -> Setting:
+    if place == "user":
+        return Setting("user space", cores())
+    if place == "kernel":
+        return Setting("kernel (KVM)", cores()) if has_kvm() else Setting("kernel (UML)", 1)
+    name = "system calls" if place == "syscall" else "kernel"
+    return Setting(f"{name} ({'KVM' if has_kvm() else 'emulated'})", cores())
+
+
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{cores()} cores of {model[1] if model else platform.machine()}"
+
+
+def build(*command: str) -> None:
+    # Not a part of any make that called us, whose job server is out of reach.
+    env = {name: value for name, value in os.environ.items() if name != "MAKEFLAGS"}
+    if subprocess.run(command, env=env, stdout=sys.stderr).returncode:
+        raise Failure(f"'{' '.join(command)}' failed")
+
+
+def guest(kernel: str, cpus: int, megabytes: int, files: Sequence[str], script: str) -> list[str]:
+    return ["tools/vm/run", "--kernel", kernel, "--cpus", str(cpus), "--mem", str(megabytes),
+            "--timeout", "86400", *(f"--file={file}" for file in files), "--", script]
+
+
+def script(jobs: Sequence[Job], runner: str) -> str:
+    """Shell text that names each job and then runs it."""
+    return "".join(f"echo job {job.name} && {runner} {' '.join(job.command())} &&\n"
+                   for job in jobs) + "echo job done"
+
+
+def prepare(place: str, jobs: Sequence[Job]) -> list[str]:
+    """Build for a place, and return the command line that runs the jobs there."""
+    if place == "user":
+        build("make", "-s", f"-j{cores()}", f"{OUT}/user")
+        # cds_lfht takes its table from malloc(), which should have huge pages too.
+        return ["env", "GLIBC_TUNABLES=glibc.malloc.hugetlb=1", "sh", "-c",
+                script(jobs, f"{OUT}/user")]
+
+    cpus = setting(place).cores
+    # Half full, at up to 256 bytes a key.
+    megabytes = 768 + max(sum(job.ranges) * (1 if job.experiment == "memory" else len(job.who))
+                          for job in jobs) * 128 // (1 << 20)
+    if place == "syscall":
+        build("make", "-s", f"{OUT}/syscall")
+        build("tools/vm/kbuild", STOCK)
+        return guest(STOCK, cpus, megabytes, [f"build/{STOCK}/snapset.ko", f"{OUT}/syscall"],
+                     "insmod snapset.ko &&\n" + script(jobs, "syscall"))
+
+    kernel = "uml" if place == "kernel" and not has_kvm() else STOCK
+    build("tools/vm/kbuild", kernel, "tools/bench")
+    return guest(kernel, cpus, megabytes, [f"build/{kernel}/tools/bench/snapset_bench.ko"],
+                 f'bench() {{ echo "$*" >{CONTROL}; set -- $?; cat {CONTROL}; return $1; }}\n'
+                 "insmod snapset_bench.ko &&\n" + script(jobs, "bench"))
+
+
+def run(place: str, command: Sequence[str]) -> Iterator[tuple[str, list[Sample], float]]:
+    """Yield the name, the samples and the seconds of each job, as it ends."""
+    samples: list[Sample] = []
+    name, started = "", 0.0
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout
+        for line in process.stdout:
+            if line.startswith("job "):
+                if name:
+                    yield name, samples, time.monotonic() - started
+                name, samples, started = line.split()[1], [], time.monotonic()
+            elif sample := Sample.parse(f"{place},{name},{line}"):
+                samples.append(sample)
+            else:
+                print(line, end="", file=sys.stderr)
+    if process.returncode or name != "done":
+        raise Failure(f"{place}/{name or 'start'} failed")

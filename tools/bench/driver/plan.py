@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Which commands a run is made of.
+
+A job is one command of the harness. Contestants that are compared share a job, so
+that their trials are interleaved; others do not, since sets that share slabs dilute
+each other's cache lines.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Iterator, Sequence
+
+SETS = ("hash", "bst", "chromatic")
+TREES = ("bst", "chromatic")
+MIXED, UPDATES, LOOKUPS = "25/25/50", "50/50/0", "0/0/100"
+MIXES = (MIXED, UPDATES)
+USUAL_RANGE = 1 << 16
+MILLION_KEYS = 2_000_000  # as a range, which is half full
+
+Threads = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Job:
+    place: str
+    name: str
+    experiment: str
+    who: Sequence[str]
+    ranges: Sequence[int] = (USUAL_RANGE,)
+    mixes: Sequence[str] = (UPDATES,)
+    threads: Sequence[Threads] = ((1, 0),)
+    rounds: int = 3
+    ms: int = 50
+
+    @property
+    def title(self) -> str:
+        return f"{self.place}/{self.name}"
+
+    def command(self) -> list[str]:
+        return [
+            self.experiment,
+            "who=" + ",".join(self.who),
+            "range=" + ",".join(map(str, self.ranges)),
+            "mix=" + ",".join(self.mixes),
+            "threads=" + ",".join(f"{u}+{i}" for u, i in self.threads),
+            f"rounds={self.rounds}",
+            f"ms={self.ms}",
+        ]
+
+
+def grid(cores: int, whole: bool) -> list[Threads]:
+    """The paper's thread counts: all, or those that fit and a sample of the rest."""
+    return [(u, i) for u in range(1, 10) for i in range(6)
+            if whole or i in (0, 1, 3, 5) and (u in (1, 2, 5, 9) or u + i <= cores)]
+
+
+def fitting(cores: int) -> list[Threads]:
+    return [(1, 0), (1, 1), (2, 0)] if cores > 1 else [(1, 0)]
+
+
+def native_jobs(place: str, groups: dict[str, Sequence[str]], cores: int,
+                whole: bool) -> Iterator[Job]:
+    """What user space and the kernel have in common."""
+    everyone = [who for group in groups.values() for who in group]
+    # A single core has only oversubscribed rows to give beside an iterator.
+    rounds = 15 if cores > 1 else 9
+    yield Job(place, "model", "model", everyone + [f"{s}-bare" for s in SETS], [1 << 10],
+              [MIXED], rounds=1)
+    for name, group in groups.items():
+        yield Job(place, f"rate-{name}", "rate", group, mixes=(*MIXES, LOOKUPS),
+                  threads=fitting(cores), rounds=15)
+    for name in SETS:
+        yield Job(place, f"bare-{name}", "rate", [f"{name}-bare", name],
+                  mixes=(*MIXES, LOOKUPS), rounds=rounds)
+    for name in SETS:
+        who = [name, f"{name}-walk"] + ["hash-sorted"] * (name == "hash")
+        if cores > 1:
+            yield Job(place, f"walk-{name}", "rate", who, mixes=MIXES,
+                      threads=[(1, 1), (0, 1)], rounds=7)
+    for name in TREES:
+        yield Job(place, f"range-{name}", "range", [name], [MILLION_KEYS], rounds=7)
+    yield Job(place, "latency", "latency", everyone, threads=[(1, 0), (1, 1)], ms=200)
+    for name, group in groups.items():
+        threads = grid(cores, whole) if cores > 1 or whole else [(1, 0), (1, 1), (1, 3), (5, 0)]
+        yield Job(place, f"threads-{name}", "rate", group, mixes=MIXES, threads=threads)
+    for bits in (12, 14, 20, 24):
+        for name, group in groups.items():
+            # One core takes a minute to fill the trees that far.
+            if bits < 24 or cores > 1 or whole or name == "hash":
+                yield Job(place, f"size{bits}-{name}", "rate", group, [1 << bits], MIXES,
+                          grid(cores, True) if whole else fitting(cores))
+
+
+def torn_job(place: str, who: Sequence[str], ms: int) -> Job:
+    return Job(place, "torn", "torn", who, [8192], threads=[(1, 1), (2, 1)], rounds=2, ms=ms)
+
+
+def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
+    groups: dict[str, Sequence[str]] = {name: [name] for name in SETS}
+    groups["hash"] = ["hash", "lfht"]
+    yield from native_jobs("user", groups, cores, whole)
+    yield torn_job("user", [*SETS, *(f"{s}-bare" for s in SETS), "lfht"], 200)
+    for name in SETS:
+        yield Job("user", f"scale-{name}", "rate", [name], [MILLION_KEYS, 10 * MILLION_KEYS],
+                  threads=[(0, 1)], rounds=5, ms=100)
+
+
+def kernel_jobs(cores: int, whole: bool) -> Iterator[Job]:
+    groups: dict[str, Sequence[str]] = {
+        "hash": ["hash", "rhashtable"],
+        "trees": [*TREES, "maple", "rbtree"],
+    }
+    everyone = [*SETS, "rhashtable", "maple", "rbtree"]
+    # First, while no slab has holes left by others.
+    yield Job("kernel", "memory", "memory", everyone, [MILLION_KEYS], rounds=1, ms=1000)
+    yield from native_jobs("kernel", groups, cores, whole)
+    yield torn_job("kernel", everyone, 200)
+
+
+def syscall_jobs(cores: int) -> Iterator[Job]:
+    everyone = [*SETS, "bpf"]
+    yield Job("syscall", "model", "model", everyone, [1 << 10], [MIXED], rounds=1)
+    yield Job("syscall", "batch", "batch", everyone, rounds=9, ms=200)
+    yield Job("syscall", "rate", "rate", everyone, mixes=(*MIXES, LOOKUPS),
+              threads=fitting(cores), ms=100)
+    yield torn_job("syscall", everyone, 400)
+
+
+def shorten(job: Job, mode: str) -> Job:
+    if mode == "quick":
+        few = [t for t in job.threads if t[0] in (0, 1, 2, 9) and t[1] != 3]
+        rounds = 1 if job.name.startswith(("threads", "size")) else (job.rounds + 2) // 3
+        return replace(job, rounds=rounds, threads=few)
+    if mode == "smoke":
+        crowd = job.name.startswith("threads")
+        return replace(job, rounds=1, ms=job.ms // 10,
+                       threads=[(1, 0), (3, 2)] if crowd else job.threads,
+                       mixes=job.mixes[-1:] if crowd else job.mixes,
+                       ranges=[r // 250 if r >= MILLION_KEYS else min(r, 8192)
+                               for r in job.ranges])
+    return job
+
+
+def plan(mode: str, cores: int, kvm: bool, whole: bool) -> list[Job]:
+    """The jobs of a full, quick or smoke run, grouped by place."""
+    jobs = [*user_jobs(cores, whole), *kernel_jobs(cores if kvm else 1, whole),
+            *syscall_jobs(cores)]
+    if not kvm:
+        # User-Mode Linux has one CPU, on which dumps and writers seldom overlap.
+        jobs.append(torn_job("smp", [*SETS, "rhashtable", "maple", "rbtree"], 400))
+    left_out = {"full": (), "quick": ("size24", "size14"), "smoke": ("size",)}[mode]
+    return [shorten(job, mode) for job in jobs if not job.name.startswith(left_out)]

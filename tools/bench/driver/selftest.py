@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-2.0
+"""Usage: selftest.py PLACE...
+
+Checks the driver's arithmetic, and a smoke run in each place, and prints TAP. It
+asserts that figures exist and that results are right, never how fast anything is.
+"""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Iterator, Sequence
+from xml.etree import ElementTree
+
+import main
+import manual
+import places
+import tables
+from plan import LOOKUPS, SETS, UPDATES, plan
+from results import Figure, Run, Sample, Samples
+from targets import targets
+
+Checks = Iterator[tuple[bool, str]]
+
+BAD_COMMANDS = {
+    "sprint who=hash": "unknown experiment",
+    "rate": "name the contestants",
+    "rate who=nobody": "not 'nobody'",
+    "rate who=hash speed=1": "unknown option",
+    "rate who=hash range=2^28": "range= takes",
+    "rate who=hash range=99999999999": "range= takes",
+    "rate who=hash mix=60/40/0": "mix= takes",
+    "rate who=hash threads=30+3": "threads= takes",
+    "rate who=hash rounds": "rounds= takes",
+    "rate who=hash-bare,hash threads=1+1": "name hash before hash-bare",
+    "model who=hash threads=2+0": "threads=1+0 only",
+    "torn who=hash": "needs an iterator",
+}
+
+
+def case(job: str, who: str, values: Sequence[int], mix: str = UPDATES, iterators: int = 0,
+         size: int = 65536, metric: str = "ops_per_s") -> list[Sample]:
+    return [Sample("user", job, "rate", who, size, mix, 1, iterators, number, metric, value)
+            for number, value in enumerate(values)]
+
+
+def arithmetic() -> Checks:
+    run = main.new_run("test")
+    run.add(case("rate-hash", "hash", [100, 200, 400]) +
+            case("rate-hash", "hash", [100, 100, 320], iterators=1) +
+            case("rate-hash", "hash", [30], LOOKUPS) + case("rate-hash", "lfht", [20], LOOKUPS) +
+            case("scale-bst", "bst", [10], size=2000, metric="dump_ns") +
+            case("scale-bst", "bst", [200], size=20000, metric="dump_ns"))
+    beside, lookups, scale = [row for row in targets(run) if row.figure]
+    yield beside.figure == Figure(0.8, 0.65, 0.9), "ratios are taken round by round"
+    yield not beside.met and lookups.met, "a floor is missed below it and met above it"
+    yield scale.figure == Figure(2, 2, 2) and not scale.met, "a ceiling is missed above it"
+    text = tables.target_table(run)
+    yield text.count("**missed**") == 2 and "not measured" in text, "the table hides no row"
+
+    page = "a\n<!-- bench:x -->\nold\n<!-- /bench -->\nb\n"
+    yield manual.refresh(page, {"x": "new\n"}) == page.replace("old", "\nnew\n"), \
+        "a refresh changes only what is between the markers"
+    yield run.about in manual.refresh(main.PAGE.read_text(), tables.sections(run)), \
+        "the manual has every marker"
+
+
+def bad_commands() -> Checks:
+    for command, complaint in BAD_COMMANDS.items():
+        done = subprocess.run([f"{places.OUT}/user", *command.split()], capture_output=True,
+                              text=True)
+        yield done.returncode == 1 and complaint in done.stdout, f"'{command}' is refused"
+
+
+def is_svg(path: Path) -> bool:
+    return ElementTree.parse(path).getroot().tag.endswith("svg")
+
+
+def smoke(wanted: Sequence[str], directory: Path) -> Checks:
+    """The harness itself fails a job whose set gives a wrong answer."""
+    jobs = [job for job in plan("smoke", places.cores(), places.has_kvm(), False)
+            if job.place in wanted]
+    main.measure(main.new_run("smoke"), jobs, directory, False)
+    run = Run.load(directory)
+    main.report(run, directory)
+
+    for job in jobs:
+        samples = run.samples.where(place=job.place, job=job.name)
+        # A trial that is starved throughout has no latency to report.
+        if job.experiment != "latency":
+            cases = len(job.who) * len(job.ranges) * len(job.mixes) * len(job.threads)
+            yield len({s[:9] for s in samples}) == cases, f"{job.title} reports every case"
+    yield all(row.figure for row in targets(run) if row.place in wanted), \
+        "every target has a figure"
+    ours = Samples(s for s in run.samples.jobs("torn") if s.who in SETS)
+    yield bool(ours) and all(bool(s.value) == (s.metric == "dumps") for s in ours), \
+        "our sets were dumped, and never torn"
+    drawn = list(directory.glob("*.svg"))
+    yield bool(drawn) and all(map(is_svg, drawn)), "the plots are SVG"
+
+
+def checks(wanted: Sequence[str]) -> Checks:
+    with tempfile.TemporaryDirectory() as directory:
+        yield from smoke(wanted, Path(directory))
+    if "user" in wanted:
+        yield from arithmetic()
+        yield from bad_commands()
+
+
+if __name__ == "__main__":
+    outcomes = list(checks(sys.argv[1:]))
+    for count, (passed, name) in enumerate(outcomes, 1):
+        print(f"{'ok' if passed else 'not ok'} {count} {name}")
+    print(f"1..{len(outcomes)}")
+    sys.exit(not all(passed for passed, _ in outcomes))

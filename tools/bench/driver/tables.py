@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0
+"""A run as Markdown tables."""
+
+from typing import Optional, Sequence
+
+from plan import LOOKUPS, MIXES, UPDATES
+from results import Figure, Run, Sample, Samples
+from targets import Target, rates, targets
+
+NAMES = {"lfht": "cds_lfht", "maple": "maple tree", "rbtree": "locked rbtree",
+         "bpf": "BPF hash map"}
+
+
+def name_of(who: str) -> str:
+    return NAMES.get(who, who)
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    return "".join("| " + " | ".join(line) + " |\n" for line in lines) if rows else ""
+
+
+def number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+
+
+def cell(figure: Optional[Figure]) -> str:
+    if not figure:
+        return ""
+    spread = f" ({number(figure.low)}-{number(figure.high)})" * (figure.low != figure.high)
+    return number(figure.median) + spread
+
+
+def mark(run: Run, samples: Sequence[Sample]) -> str:
+    return " †" * any(run.oversubscribed(sample) for sample in samples)
+
+
+def label(run: Run, group: Samples) -> list[str]:
+    return [run.settings[group[0].place].label, name_of(group[0].who)]
+
+
+def target_row(run: Run, row: Target) -> list[str]:
+    figure = row.figure
+    digits = 1 if row.bottom is None else 3
+    bound = f"{'≤' if row.at_most else '≥'} {row.bound:g}"
+    start = [row.measure, row.set, row.mix, run.settings[row.place].label + mark(run, row.top)]
+    if not figure:
+        return [*start, "", "", bound, "not measured"]
+    spread = f"{figure.low:.2f}-{figure.high:.2f}" if len(row.top) > 1 else ""
+    return [*start, f"{figure.median:.{digits}f}", spread, bound,
+            "met" if row.met else "**missed**"]
+
+
+def target_table(run: Run, measured_only: bool = False) -> str:
+    rows = [row for row in targets(run) if row.figure or not measured_only]
+    if not rows:
+        return ""
+    lines = [target_row(run, row) for row in rows]
+    for line, row, previous in zip(lines[1:], rows[1:], rows):
+        if row.measure == previous.measure:
+            line[0] = ""
+    return table(["measure", "set", "mix", "place", "measured", "quartiles", "target", ""],
+                 lines) + f"\n{sum(row.met for row in rows)} of {len(rows)} are met.\n"
+
+
+def throughput_table(run: Run) -> str:
+    rows = []
+    for group in run.samples.jobs("rate").groups("place", "who"):
+        who = group[0].who
+        # Where the main job has no room for an iterator, the oversubscribed one does.
+        source = group if group.where(iterators=1) else \
+            run.samples.jobs("threads").where(place=group[0].place)
+        beside = rates(source, who, UPDATES, 1, 1)
+        rows.append([*label(run, group),
+                     *(cell(rates(group, who, mix).figure(1e-6)) for mix in (*MIXES, LOOKUPS)),
+                     cell(beside.over(rates(source, who, UPDATES))) + mark(run, beside)])
+    return table(["place", "contestant", *MIXES, LOOKUPS,
+                  f"{UPDATES} beside an iterator, over alone"], rows)
+
+
+def batch_table(run: Run) -> str:
+    return table(["place", "contestant", "inserts", "deletes"],
+                 [[*label(run, group), *(cell(group.where(metric=metric).figure(1e-6))
+                                         for metric in ("inserts_per_s", "deletes_per_s"))]
+                  for group in run.samples.jobs("batch").groups("who")])
+
+
+def torn_table(run: Run) -> str:
+    def share(samples: Samples) -> str:
+        dumps, torn = (sum(s.value for s in samples.where(metric=m)) for m in ("dumps", "torn"))
+        percent = f" ({100 * torn / dumps:.1f}%)" if torn else ""
+        return f"{torn:,} of {dumps:,}{percent}{mark(run, samples)}"
+
+    return table(["place", "contestant", "torn, one writer", "torn, two writers"],
+                 [[*label(run, group), *(share(group.where(updaters=u)) for u in (1, 2))]
+                  for group in run.samples.jobs("torn").groups("place", "who")])
+
+
+def latency_table(run: Run) -> str:
+    def worst(samples: Samples) -> str:
+        times = [s.value / 1000 for s in samples.where(metric="worst_ns")]
+        return number(max(times)) if times else ""
+
+    rows = []
+    for group in run.samples.jobs("latency").groups("place", "who"):
+        row = label(run, group)
+        for case in (group.where(iterators=0), group.where(iterators=1)):
+            row += [cell(case.where(metric="p99_ns").figure()), worst(case) + mark(run, case)]
+        rows.append(row)
+    return table(["place", "contestant", "alone: p99, ns", "worst, µs",
+                  "beside an iterator: p99, ns", "worst, µs"], rows)
+
+
+def dumps_a_second(case: Samples) -> Optional[Figure]:
+    return Figure.of([s.iterators * 1e9 / s.value for s in case])
+
+
+def iterator_table(run: Run) -> str:
+    samples = run.samples.jobs("threads").where(mix=UPDATES, updaters=1, metric="dump_ns")
+    counts = sorted({s.iterators for s in samples})
+    return table(["place", "contestant", *(f"{n} iterator{'s' * (n > 1)}" for n in counts)],
+                 [[*label(run, group), *(cell(dumps_a_second(case)) + mark(run, case)
+                                         for case in (group.where(iterators=n) for n in counts))]
+                  for group in samples.groups("place", "who")])
+
+
+def memory_table(run: Run) -> str:
+    return table(["contestant", "after filling", "after a second of updates"],
+                 [[name_of(group[0].who),
+                   *(cell(group.where(metric=f"{when}_bytes_per_1000").figure(0.001))
+                     for when in ("filled", "churned"))]
+                  for group in run.samples.jobs("memory").groups("who")])
+
+
+def job_summary(run: Run, samples: Samples) -> str:
+    """One line for each case of a job."""
+    return "".join(
+        f"  {case[0].who:15}{case[0].range:9} {case[0].mix:9}"
+        f"{case[0].updaters}+{case[0].iterators}{mark(run, case):3}{case[0].metric:23}"
+        f"{cell(case.figure())}\n" for case in samples.cases())
+
+
+def sections(run: Run) -> dict[str, str]:
+    """The text that goes between each pair of markers in the manual."""
+    return {
+        "machine": run.about + "\n",
+        "targets": target_table(run),
+        "throughput": throughput_table(run),
+        "batches": batch_table(run),
+        "torn": torn_table(run),
+        "latency": latency_table(run),
+        "iterators": iterator_table(run),
+        "memory": memory_table(run),
+    }

@@ -1,0 +1,139 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The project's targets for speed and size, and how a run stands against them."""
+
+from dataclasses import dataclass
+from typing import Iterator, Optional
+
+from plan import LOOKUPS, MILLION_KEYS, MIXES, SETS, TREES, UPDATES
+from results import Figure, Run, Samples
+
+BYTES_A_KEY = {"hash": 64, "bst": 80, "chromatic": 112}
+
+
+@dataclass(frozen=True)
+class Target:
+    measure: str
+    set: str
+    mix: str
+    place: str
+    bound: float
+    top: Samples
+    # None where the figure is not a ratio.
+    bottom: Optional[Samples]
+    at_most: bool = False
+    scale: float = 1
+
+    @property
+    def figure(self) -> Optional[Figure]:
+        if self.bottom is None:
+            return self.top.figure(self.scale)
+        return self.top.over(self.bottom, self.scale)
+
+    @property
+    def met(self) -> bool:
+        figure = self.figure
+        if not figure:
+            return False
+        return figure.median <= self.bound if self.at_most else figure.median >= self.bound
+
+
+def rates(samples: Samples, who: str, mix: str, updaters: int = 1, iterators: int = 0) -> Samples:
+    return samples.where(who=who, mix=mix, updaters=updaters, iterators=iterators,
+                         metric="ops_per_s")
+
+
+def own_costs(samples: Samples, place: str, parallel: bool) -> Iterator[Target]:
+    rate, bare = samples.jobs("rate"), samples.jobs("bare")
+    for name in SETS:
+        for mix in MIXES if parallel else ():
+            yield Target("updates beside an iterator, over alone", name, mix, place, 0.90,
+                         rates(rate, name, mix, 1, 1), rates(rate, name, mix))
+    for name in SETS if parallel else ():
+        yield Target("lookups beside an iterator, over alone", name, LOOKUPS, place, 0.97,
+                     rates(rate, name, LOOKUPS, 1, 1), rates(rate, name, LOOKUPS))
+    for name in SETS:
+        for mix in (*MIXES, LOOKUPS):
+            yield Target("with the framework, over without", name, mix, place, 0.95,
+                         rates(bare, name, mix), rates(bare, f"{name}-bare", mix))
+
+
+def against_peers(samples: Samples) -> Iterator[Target]:
+    for place, name, peer, label, mixes, bound in (
+            ("user", "hash", "lfht", "lookups, over cds_lfht's", (LOOKUPS,), 1.0),
+            ("kernel", "hash", "rhashtable", "lookups, over rhashtable's", (LOOKUPS,), 1.0),
+            ("user", "hash", "lfht", "updates, over cds_lfht's", MIXES, 0.8),
+            ("kernel", "hash", "rhashtable", "updates, over rhashtable's", MIXES, 0.8),
+            ("kernel", "chromatic", "maple", "updates, over the maple tree's", MIXES, 1.5),
+            ("kernel", "chromatic", "rbtree", "lookups, over the locked rbtree's",
+             (LOOKUPS,), 1.0)):
+        rate = samples.where(place=place).jobs("rate")
+        for mix in mixes:
+            yield Target(label, name, mix, place, bound,
+                         rates(rate, name, mix), rates(rate, peer, mix))
+    for what in ("inserts", "deletes"):
+        batch = samples.where(place="syscall", job="batch", metric=f"{what}_per_s")
+        yield Target("batches, over the BPF map's", "hash", what, "syscall", 1.5,
+                     batch.where(who="hash"), batch.where(who="bpf"))
+
+
+def parallel_costs(samples: Samples, place: str) -> Iterator[Target]:
+    rate, walk = samples.jobs("rate"), samples.jobs("walk").where(metric="dump_ns")
+    for name in SETS:
+        for mix in MIXES:
+            yield Target("two updaters, over one", name, mix, place, 1.7,
+                         rates(rate, name, mix, 2), rates(rate, name, mix))
+    for label, updaters in (("under the same", 1), ("of the idle set", 0)):
+        for name in SETS:
+            for mix in MIXES:
+                yield Target(f"snapshot time under an updater, over a bare walk {label}",
+                             name, mix, place, 1.5, walk.where(who=name, mix=mix, updaters=1),
+                             walk.where(who=f"{name}-walk", mix=mix, updaters=updaters),
+                             at_most=True)
+
+
+def range_costs(samples: Samples, place: str) -> Iterator[Target]:
+    for label, metric in (("the same keys", "neighbours_ns"), ("random keys", "anywhere_ns")):
+        for name in TREES:
+            job = samples.where(job=f"range-{name}")
+            yield Target(f"time of a 100-key range, over 100 lookups of {label}", name, "",
+                         place, 1.0, job.where(metric="range_ns"), job.where(metric=metric),
+                         at_most=True)
+
+
+def size_costs(samples: Samples) -> Iterator[Target]:
+    for name in SETS:
+        job = samples.where(place="user", job=f"scale-{name}")
+        small = min((s.range for s in job), default=MILLION_KEYS)
+        yield Target("snapshot time a key at 10 million keys, over 1 million", name, "", "user",
+                     1.5, job.where(range=10 * small), job.where(range=small),
+                     at_most=True, scale=0.1)
+    for name in SETS:
+        filled = samples.where(place="kernel", who=name, metric="filled_bytes_per_1000")
+        yield Target("bytes a key at 1 million", name, "", "kernel", BYTES_A_KEY[name], filled,
+                     None, at_most=True, scale=0.001)
+
+
+def targets(run: Run) -> list[Target]:
+    """Every row of the table, measured or not. A kernel with one CPU has fewer."""
+    native = {place: run.samples.where(place=place) for place in ("user", "kernel")}
+    parallel = {place: place == "user" or run.settings[place].cores > 1 for place in native}
+    rows: list[Target] = []
+    for place, samples in native.items():
+        rows += own_costs(samples, place, parallel[place])
+    rows += against_peers(run.samples)
+    for place, samples in native.items():
+        rows += parallel_costs(samples, place) if parallel[place] else ()
+    for place, samples in native.items():
+        rows += range_costs(samples, place)
+    return rows + list(size_costs(run.samples))
+
+
+def headlines(run: Run) -> list[Target]:
+    """One measured ratio for each measure and set: the first place's, on updates."""
+    chosen: dict[tuple[str, str], Target] = {}
+    for row in targets(run):
+        if row.figure and row.bottom is not None:
+            first = chosen.setdefault((row.measure, row.set), row)
+            if row.mix == UPDATES and row.place == first.place:
+                chosen[row.measure, row.set] = row
+    return list(chosen.values())

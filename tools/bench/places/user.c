@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The place on real cores: the sets' own sources over tools/shim, beside cds_lfht.
+ *
+ * Each core has a thread of liburcu's for callbacks. So every contestant's deferred
+ * frees take their time, and find their cache lines, on the core that retired them,
+ * as they do in the kernel.
+ */
+#include "contestants/ours.h"
+#include "core/core.h"
+#include "places/posix.h"
+#include "places/slab.h"
+
+const struct bench_contestant *const bench_contestants[] = { BENCH_OURS, &bench_lfht, NULL };
+
+static struct call_rcu_data *reapers[BENCH_MAX_THREADS];
+
+static void run_work(struct rcu_head *head)
+{
+	struct work_struct *work = &container_of(head, struct rcu_work, rcu)->work;
+
+	xchg(&work->pending, 0);
+	work->func(work);
+}
+
+/* The linker puts this in place of the shim's, which has one worker for all cores. */
+typeof(queue_rcu_work) __wrap_queue_rcu_work;
+bool __wrap_queue_rcu_work(struct workqueue_struct *queue, struct rcu_work *work)
+{
+	if (xchg(&work->work.pending, 1))
+		return false;
+	urcu_memb_call_rcu(&work->rcu, run_work);
+	return true;
+}
+
+int bench_begin(unsigned int threads)
+{
+	unsigned int core;
+
+	for (core = 0; core < bench_cores(); core++)
+		if (!reapers[core])
+			reapers[core] = urcu_memb_create_call_rcu_data(0, bench_cpu(core));
+	shim_start(threads + 1);
+	urcu_memb_set_thread_call_rcu_data(reapers[0]);
+	return snapset_core_init();
+}
+
+void bench_end(void)
+{
+	snapset_core_exit();
+	shim_stop();
+}
+
+void bench_thread_enter(unsigned int index)
+{
+	shim_thread_enter();
+	urcu_memb_set_thread_call_rcu_data(reapers[index % bench_cores()]);
+}
+
+void bench_thread_leave(void)
+{
+	bench_slab_leave();
+	shim_thread_exit();
+}
+
+void bench_relax(void)
+{
+}
+
+void bench_settle(void)
+{
+	snapset_core_drain();
+}
