@@ -16,7 +16,7 @@
 #define WALK_RECORDS	1024
 
 /* Not inlined, because the functions that these stand against cannot be. */
-static noinline int bare_insert(void *handle, u64 key)
+static noinline int bare_try_insert(void *handle, u64 key)
 {
 	struct snapset_op op = { .key = key };
 	struct snapset_item *item = NULL;
@@ -30,11 +30,11 @@ static noinline int bare_insert(void *handle, u64 key)
 		ret = 0;
 		if (seek(body, &op))
 			break;
-		ret = admit(set, body, GFP_KERNEL);
+		ret = admit(set, body);
 		if (unlikely(ret))
 			break;
-		item = item ?: kmalloc(sizeof(*item), (GFP_KERNEL & ~__GFP_DIRECT_RECLAIM) |
-						      SNAPSET_GFP_TRY);
+		if (!item)
+			item = snapset_kmalloc(sizeof(*item), SNAPSET_GFP_TRY);
 		if (unlikely(!item)) {
 			ret = -ENOMEM;
 			break;
@@ -52,6 +52,16 @@ static noinline int bare_insert(void *handle, u64 key)
 	finish(body, &op, GFP_KERNEL);
 	if (unlikely(item))
 		kfree(item);
+	return ret;
+}
+
+static __always_inline int bare_insert(void *set, u64 key)
+{
+	int ret;
+
+	do {
+		ret = bare_try_insert(set, key);
+	} while (unlikely(ret == -EBUSY) && snapset_nap());
 	return ret;
 }
 

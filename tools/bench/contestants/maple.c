@@ -52,10 +52,12 @@ static int maple_dump(void *set, struct bench_dump *dump)
 
 static int maple_create(void **set, u32 kind, size_t range)
 {
-	*set = kmalloc(sizeof(struct maple_tree), GFP_KERNEL);
-	if (!*set)
+	struct maple_tree *tree = kmalloc(sizeof(*tree), GFP_KERNEL);
+
+	if (!tree)
 		return -ENOMEM;
-	mt_init_flags(*set, MT_FLAGS_USE_RCU);
+	mt_init_flags(tree, MT_FLAGS_USE_RCU);
+	*set = tree;
 	return 0;
 }
 

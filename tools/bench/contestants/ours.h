@@ -11,10 +11,12 @@ int bench_ours_create(void **set, u32 kind, size_t range);
 void bench_ours_destroy(void *set);
 int bench_ours_apply(void *set, struct bench_burst *burst);
 
-/* For a place's list of contestants. */
-#define BENCH_OURS								\
+/* A place's list of contestants: all variants of ours, and then its peers. */
+#define BENCH_OURS_AND(...) {						\
 	&bench_bst, &bench_hash, &bench_hash_sorted, &bench_chromatic,		\
 	&bench_bst_bare, &bench_hash_bare, &bench_chromatic_bare,		\
-	&bench_bst_walk, &bench_hash_walk, &bench_chromatic_walk
+	&bench_bst_walk, &bench_hash_walk, &bench_chromatic_walk,		\
+	__VA_ARGS__, NULL							\
+}
 
 #endif /* BENCH_OURS_H */

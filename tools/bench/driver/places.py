@@ -55,7 +55,8 @@ def build(*command: str) -> None:
 
 def guest(kernel: str, cpus: int, megabytes: int, files: Sequence[str], script: str) -> list[str]:
     return ["tools/vm/run", "--kernel", kernel, "--cpus", str(cpus), "--mem", str(megabytes),
-            "--timeout", "86400", *(f"--file={file}" for file in files), "--", script]
+            "--timeout", "86400", *(word for file in files for word in ("--file", file)),
+            "--", script]
 
 
 def script(jobs: Sequence[Job], runner: str) -> str:

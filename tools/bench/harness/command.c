@@ -162,14 +162,14 @@ static int run_case(struct command *command, unsigned int round, unsigned int nu
 static int run_rounds(struct command *command)
 {
 	const struct bench_options *options = &command->options;
-	unsigned int cases = options->nr_ranges * options->nr_mixes * options->nr_who *
+	unsigned int total = options->nr_ranges * options->nr_mixes * options->nr_who *
 			     options->nr_threads;
 	unsigned int round, i;
 	int err = 0;
 
 	for (round = 0; round < options->rounds && !err; round++)
-		for (i = 0; i < cases && !err; i++)
-			err = run_case(command, round, round % 2 ? cases - 1 - i : i);
+		for (i = 0; i < total && !err; i++)
+			err = run_case(command, round, round % 2 ? total - 1 - i : i);
 	return err;
 }
 
@@ -195,7 +195,7 @@ static int run(struct command *command)
 /* Run "EXPERIMENT OPTION...". Returns 0, or prints why not and returns -errno. */
 int bench_command(char *line)
 {
-	const char *name = strsep(&line, " \n");
+	const char *name = strsep(&line, "\n ");
 	struct command *command;
 	unsigned int i = 0;
 	int err;

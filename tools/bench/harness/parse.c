@@ -119,7 +119,7 @@ int bench_parse(struct bench_options *options, char *words)
 	options->rounds = 5;
 	options->ms = 100;
 	while (words) {
-		char *word = strsep(&words, " \n");
+		char *word = strsep(&words, "\n ");
 		int err = *word ? parse_option(options, word) : 0;
 
 		if (err)

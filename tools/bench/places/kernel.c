@@ -19,9 +19,8 @@
 
 #define OUTPUT_BYTES	SZ_4M
 
-const struct bench_contestant *const bench_contestants[] = {
-	BENCH_OURS, &bench_rhashtable, &bench_maple, &bench_rbtree, NULL
-};
+const struct bench_contestant *const bench_contestants[] =
+	BENCH_OURS_AND(&bench_rhashtable, &bench_maple, &bench_rbtree);
 
 static DEFINE_MUTEX(command_lock);
 /* For the threads of the one command that runs. */

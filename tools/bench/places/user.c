@@ -11,7 +11,7 @@
 #include "places/posix.h"
 #include "places/slab.h"
 
-const struct bench_contestant *const bench_contestants[] = { BENCH_OURS, &bench_lfht, NULL };
+const struct bench_contestant *const bench_contestants[] = BENCH_OURS_AND(&bench_lfht);
 
 static struct call_rcu_data *reapers[BENCH_MAX_THREADS];
 

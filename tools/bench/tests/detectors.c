@@ -120,7 +120,9 @@ static void test_faulty_sets(void)
 	bc.threads = (struct bench_threads){ 1, 0 };
 	expect(bench_model(&bc) == -EIO, "the final count catches a lost key");
 	faulty.dump = bench_chromatic.dump;
+	bc.mix = (struct bench_mix){ 25, 25 };
 	expect(!bench_model(&bc), "the model passes a right set");
+	bc.mix = (struct bench_mix){ 0, 0 };
 	faulty.apply = lying_apply;
 	expect(bench_model(&bc) == -EIO, "the model catches a wrong answer");
 }
