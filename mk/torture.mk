@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0
+# Torture in a guest. See docs/torture.md.
+
+SUITES += torture-debug
+SUITES_ALL += $(MATRIX:%=torture-%)
+
+TORTURE_DURATION := 12
+TORTURE_SEED := 1
+# Unloading takes many grace periods, which the debug kernel makes slow.
+TORTURE_CYCLES = $(if $(filter debug,$*),6,100)
+
+TORTURE_SOURCES := $(wildcard selftests/torture/driver/*.c selftests/torture/workload/*.c) \
+	selftests/device/helpers.c tools/lib/libsnapset.c
+TORTURE_HEADERS := $(wildcard selftests/torture/*/*.h) selftests/device/helpers.h \
+	tools/lib/libsnapset.h module/include/uapi/linux/snapset.h
+TORTURE_CFLAGS := -std=gnu11 -O2 -g -Wall -Werror -pthread -D_GNU_SOURCE \
+	-Iselftests/torture -Iselftests/device -Itools/lib -Imodule/include/uapi
+
+# Named after the kernel whose compiler builds it.
+build/torture/%/torture: $(TORTURE_SOURCES) $(TORTURE_HEADERS)
+	@mkdir -p $(@D)
+	@tools/vm/cc $* $(TORTURE_CFLAGS) -o $@ $(TORTURE_SOURCES)
+
+torture_driver = build/torture/$(if $(filter arm64,$*),arm64,6.12)/torture
+
+check-torture-%:
+	@$(MAKE) -s $(torture_driver)
+	@tools/vm/kbuild $* selftests/torture
+	@tools/vm/run --kernel $* --mem 1024 --timeout $$((2 * $(TORTURE_DURATION) + 2400)) \
+		--log build/logs/torture-$*.console --file $(torture_driver) \
+		--file build/$*/snapset.ko --file build/$*/selftests/torture/snapset_torture.ko -- \
+		'torture $(TORTURE_DURATION) $(TORTURE_SEED) $(TORTURE_CYCLES) $(SCENARIOS)'
+
+.PHONY: torture
+torture: ## torture for DURATION=300 seconds from SEED=random on KERNEL=debug
+	@[[ '$(DURATION)$(SEED)' =~ ^[0-9]*$$ ]] || \
+		{ echo "DURATION (in seconds) and SEED are whole numbers" >&2; exit 2; }
+	@$(MAKE) check-torture-$(or $(KERNEL),debug) TORTURE_CYCLES=100 \
+		TORTURE_DURATION=$$((10#$(or $(DURATION),300))) TORTURE_SEED=$(or $(SEED),$$RANDOM)

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Running a trial's recipe, in the torture module or in threads of the driver. */
+#include "driver/driver.h"
+
+#define MODULE		"snapset_torture"
+#define CONTROL		DEBUGFS "/" MODULE
+#define MAX_HANDS	64
+
+struct hand {
+	struct actor actor;
+	bool reader;
+	pthread_t thread;
+};
+
+static const struct trial *trial;
+static struct workload *loads[NR_KINDS];
+static struct hand hands[MAX_HANDS];
+static unsigned int nr_hands;
+static atomic_bool stopping;
+
+/* Set a recipe up on a new set that is named after its kind. */
+struct workload *load_create(u32 kind, const struct recipe *recipe)
+{
+	struct workload *load = port_alloc(sizeof(*load));
+	const char *name = snapset_kind_name(kind);
+
+	load->target.fd = create_set(name, kind);
+	require(!workload_init(load, recipe, name), "set a workload up");
+	load->recipe.seed = session->seed + kind;
+	return load;
+}
+
+static void load_read(const struct workload *load, long tally[NR_TALLIES])
+{
+	for (int i = 0; i < NR_TALLIES; i++)
+		tally[i] = load->tally[i];
+	tally[TALLY_RESTARTS] = set_statistic(load->name, "restarts");
+}
+
+/* Audit a workload at rest, and free it. The set keeps its name. */
+void load_finish(struct workload *load, long tally[NR_TALLIES])
+{
+	workload_audit(load);
+	load_read(load, tally);
+	workload_destroy(load);
+	close(load->target.fd);
+	port_free(load, sizeof(*load));
+}
+
+static void *work(void *arg)
+{
+	struct hand *hand = arg;
+
+	if (trial->prepare)
+		trial->prepare(hand->reader);
+	while (!stopping)
+		(hand->reader ? actor_read : actor_write)(&hand->actor);
+	return NULL;
+}
+
+static void start_threads(const struct recipe *recipe)
+{
+	require(NR_KINDS * (recipe->writers + recipe->readers) <= MAX_HANDS, "have more threads");
+	stopping = false;
+	for (int i = 0; i < NR_KINDS; i++)
+		loads[i] = load_create(SNAPSET_KIND_BST + i, recipe);
+
+	for (nr_hands = 0; nr_hands < NR_KINDS * (recipe->writers + recipe->readers); nr_hands++) {
+		struct hand *hand = &hands[nr_hands];
+
+		hand->reader = nr_hands / NR_KINDS >= recipe->writers;
+		require(!actor_init(&hand->actor, loads[nr_hands % NR_KINDS], nr_hands, hand->reader) &&
+			!pthread_create(&hand->thread, NULL, work, hand), "start a thread");
+	}
+}
+
+static void start_module(const struct recipe *recipe)
+{
+	char parameters[256];
+
+	snprintf(parameters, sizeof(parameters),
+		 "pattern=%u ballast=%u tide=%u busted=%u scarce=%d writers=%u readers=%u timers=%u stall_ms=%u visit=%d seed=%u",
+		 recipe->pattern, recipe->ballast, recipe->tide, recipe->busted, recipe->scarce,
+		 recipe->writers, recipe->readers, recipe->timers, recipe->stall_ms, recipe->visit,
+		 session->seed);
+	require(!load_module(MODULE, parameters), "load the torture module");
+}
+
+void crew_start(const struct trial *new)
+{
+	trial = new;
+	(trial->in_kernel ? start_module : start_threads)(&trial->recipe);
+}
+
+void crew_read(long tallies[NR_KINDS][NR_TALLIES])
+{
+	const ssize_t bytes = NR_KINDS * sizeof(*tallies);
+	int fd;
+
+	if (!trial->in_kernel) {
+		for (int i = 0; i < NR_KINDS; i++)
+			load_read(loads[i], tallies[i]);
+		return;
+	}
+	fd = open(CONTROL, O_RDONLY);
+	require(read(fd, tallies, bytes) == bytes, "read the torture module's tallies");
+	close(fd);
+}
+
+/* Stop, audit, and give the final tallies. */
+void crew_stop(long tallies[NR_KINDS][NR_TALLIES])
+{
+	if (trial->in_kernel) {
+		require(!write_file(CONTROL, "stop"), "stop the torture module");
+		crew_read(tallies);
+		unload_module(MODULE);
+		return;
+	}
+	stopping = true;
+	for (struct hand *hand = hands; hand < hands + nr_hands; hand++) {
+		pthread_join(hand->thread, NULL);
+		actor_destroy(&hand->actor);
+	}
+	for (int i = 0; i < NR_KINDS; i++)
+		load_finish(loads[i], tallies[i]);
+}

@@ -1,0 +1,12 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Making the module's allocations fail. */
+#ifndef TORTURE_INJECT_H
+#define TORTURE_INJECT_H
+
+#include "driver/driver.h"
+
+void inject_setup(void);
+void fail_nth(unsigned int nth);
+bool nth_failed(void);
+
+#endif /* TORTURE_INJECT_H */

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* User space's half of workload/port.h: the few kernel idioms that the workloads use. */
+#ifndef TORTURE_DRIVER_PORT_H
+#define TORTURE_DRIVER_PORT_H
+
+#include <sys/param.h>
+
+#include "helpers.h"
+
+#define u32				uint32_t
+#define u64				uint64_t
+#define min				MIN
+#define max				MAX
+
+#define atomic_t			atomic_int
+#define atomic_long_t			atomic_long
+#define atomic_read			atomic_load
+#define atomic_read_acquire		atomic_load
+#define atomic_set			atomic_store
+#define atomic_set_release		atomic_store
+#define atomic_xchg			atomic_exchange
+#define atomic_try_cmpxchg		atomic_compare_exchange_strong
+#define atomic_add(i, v)		atomic_fetch_add(v, i)
+#define atomic_long_add			atomic_add
+#define atomic_long_inc_return(v)	(atomic_fetch_add(v, 1) + 1)
+#define smp_mb()			atomic_thread_fence(memory_order_seq_cst)
+#define READ_ONCE(x)			__atomic_load_n(&(x), __ATOMIC_RELAXED)
+#define WRITE_ONCE(x, value)		__atomic_store_n(&(x), value, __ATOMIC_RELAXED)
+
+#define port_log(format, ...)		printf("# " format, __VA_ARGS__)
+
+struct target {
+	int fd;
+};
+
+#endif /* TORTURE_DRIVER_PORT_H */

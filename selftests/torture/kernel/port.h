@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The kernel's half of workload/port.h. */
+#ifndef TORTURE_KERNEL_PORT_H
+#define TORTURE_KERNEL_PORT_H
+
+#include <linux/atomic.h>
+#include <linux/errno.h>
+#include <linux/minmax.h>
+#include <linux/printk.h>
+#include <linux/string.h>
+
+#define port_log(format, ...)	pr_err(KBUILD_MODNAME ": " format, __VA_ARGS__)
+
+struct target {
+	struct snapset *set;
+};
+
+#endif /* TORTURE_KERNEL_PORT_H */
