@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The objects that build unchanged in the kernel, in KUnit and in user space.
 snapset-core-objs := \
-	core/body.o core/collector.o core/core.o core/haul.o core/kinds.o \
+	core/body.o core/budget.o core/collector.o core/core.o core/haul.o core/kinds.o \
 	core/log.o core/merge.o core/ops.o core/reclaim.o core/replace.o \
 	core/set.o core/snapshot.o core/sort.o core/view.o \
 	sets/bst.o sets/chromatic.o sets/edit.o sets/hash.o sets/hash_resize.o \

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A body's life and counters. */
 #include <linux/err.h>
+#include <linux/minmax.h>
+#include <linux/overflow.h>
 
 #include "core/body.h"
 
@@ -94,8 +96,8 @@ struct snapset_body *snapset_body_plan_tidy(struct snapset_body *body, bool may_
 	return NULL;
 }
 
-/* Tidy @body, and drop a reference to it. Sleeps. */
-void snapset_body_tidy(struct snapset_body *body)
+/* Tidy @body and drop a reference to it. Sleeps. Returns whether to back off. */
+bool snapset_body_tidy(struct snapset_body *body)
 {
 	struct snapset_op op = {};
 	bool again;
@@ -105,6 +107,7 @@ void snapset_body_tidy(struct snapset_body *body)
 		snapset_body_account(body, &op);
 	} while (again);
 	snapset_body_put(body);
+	return op.backoff;
 }
 
 static void tidy_work(struct work_struct *work)
@@ -158,7 +161,6 @@ static struct snapset_body *build(u32 kind, const u64 *keys, size_t count)
 	tally->count = count;
 	tally->bytes = op.bytes;
 	atomic_long_set(&body->estimate, count);
-	atomic_long_add(op.bytes, &snapset_set_bytes);
 	refcount_set(&body->refs, 1);
 	INIT_WORK(&body->tidy_work, tidy_work);
 	INIT_RCU_WORK(&body->free_work, free_work);
@@ -169,15 +171,19 @@ static struct snapset_body *build(u32 kind, const u64 *keys, size_t count)
 static struct snapset_body *build_within_quota(u32 kind, const u64 *keys, size_t count)
 {
 	size_t claim = array_size(count, snapset_kind_get(kind)->key_bytes);
-	struct snapset_body *body = NULL;
+	long used = atomic_long_read(&snapset_set_bytes);
+	struct snapset_body *body;
 
-	if (claim > READ_ONCE(snapset_limits.set_bytes) || claim > LONG_MAX / 2)
-		return NULL;
-	atomic_long_add(claim, &snapset_set_bytes);
 	/* An empty body is how a set is cleared, which must work over the quota. */
-	if (!count || !snapset_over_quota())
-		body = build(kind, keys, count);
-	atomic_long_sub(claim, &snapset_set_bytes);
+	do {
+		size_t total = size_add(max(used, 0L), claim);
+
+		if (count && (total > READ_ONCE(snapset_limits.set_bytes) || total > LONG_MAX))
+			return NULL;
+	} while (!atomic_long_try_cmpxchg(&snapset_set_bytes, &used, used + claim));
+
+	body = build(kind, keys, count);
+	atomic_long_add((body ? snapset_body_bytes(body) : 0) - claim, &snapset_set_bytes);
 	return body;
 }
 

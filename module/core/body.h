@@ -17,7 +17,7 @@
 
 /* How far a CPU's counters may drift before it adds them to the shared ones. */
 #define SNAPSET_COUNT_BATCH	64
-#define SNAPSET_BYTES_BATCH	32768
+#define SNAPSET_BYTES_BATCH	8192
 
 struct snapset_collector;
 
@@ -103,7 +103,7 @@ unsigned long snapset_body_bytes(const struct snapset_body *body);
 void snapset_body_fold_count(struct snapset_body *body, struct snapset_op *op);
 void snapset_body_fold_bytes(struct snapset_body *body);
 struct snapset_body *snapset_body_plan_tidy(struct snapset_body *body, bool may_sleep);
-void snapset_body_tidy(struct snapset_body *body);
+bool snapset_body_tidy(struct snapset_body *body);
 bool snapset_bodies_dying(void);
 bool snapset_wait_for_memory(void);
 

@@ -161,17 +161,20 @@ struct snapset_collector *snapset_collector_enter(struct snapset *set,
  * snapset_collector_finish - walk until some iterator has published a haul
  * @body: the body
  * @collector: a collector that the caller has entered
+ * @budget: is charged for the caller's haul
  *
  * Context: Process context. May sleep.
  * Return: The published haul, which lasts until the caller leaves; SNAPSET_POISON;
- * or ERR_PTR() of -ENOMEM or -EINTR, with the collector perhaps still active.
+ * or an error of snapset_haul_walk(), with the collector perhaps still active.
  */
 const struct snapset_haul *snapset_collector_finish(struct snapset_body *body,
-						    struct snapset_collector *collector)
+						    struct snapset_collector *collector,
+						    struct snapset_budget *budget)
 {
 	struct snapset_haul *haul;
 
-	haul = snapset_haul_walk(body, collector->first, collector->last, &collector->result);
+	haul = snapset_haul_walk(body, collector->first, collector->last, &collector->result,
+				 budget);
 	if (IS_ERR(haul))
 		return haul;
 	if (haul) {

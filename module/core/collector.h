@@ -87,7 +87,8 @@ struct snapset_collector *snapset_collector_enter(struct snapset *set,
 						  struct snapset_body *body,
 						  u64 first, u64 last);
 const struct snapset_haul *snapset_collector_finish(struct snapset_body *body,
-						    struct snapset_collector *collector);
+						    struct snapset_collector *collector,
+						    struct snapset_budget *budget);
 void snapset_collector_leave(struct snapset_body *body, struct snapset_collector *collector);
 void snapset_collector_insert(struct snapset_collector *collector, struct snapset_op *op,
 			      const struct snapset_item *item);

@@ -28,12 +28,16 @@ int snapset_core_init(void)
 	/* A 32-bit kernel has at most 1 GiB for itself, whatever the machine has. */
 	unsigned long reach = BITS_PER_LONG == 32 ? SZ_1G : LONG_MAX;
 	unsigned long ram = min(totalram_pages(), reach / PAGE_SIZE) * PAGE_SIZE;
+	/* Sets count the bytes that they ask for, which kmalloc() may round up a lot. */
+	size_t padding = kmalloc_size_roundup(sizeof(struct snapset_item)) /
+			 sizeof(struct snapset_item);
 	int err;
 
 	set_default(&snapset_limits.max_keys, 1UL << 26);
-	set_default(&snapset_limits.set_bytes, ram / 3 * 2);
-	set_default(&snapset_limits.view_bytes, ram / 4);
-	set_default(&snapset_limits.log_bytes, ram / 16);
+	set_default(&snapset_limits.set_bytes, ram / 16 * 9 / padding);
+	set_default(&snapset_limits.view_bytes, ram / 8);
+	set_default(&snapset_limits.work_bytes, ram / 16);
+	set_default(&snapset_limits.log_bytes, ram / 32);
 	set_default(&snapset_limits.retired_bytes,
 		    clamp_t(unsigned long, ram / 64 / num_possible_cpus(), SZ_256K, SZ_32M));
 
@@ -72,7 +76,7 @@ void snapset_core_exit(void)
 	snapset_core_drain();
 	snapset_read_usage(&usage);
 	WARN_ON_ONCE(atomic_long_read(&snapset_set_bytes) || usage.view_bytes ||
-		     usage.log_bytes || usage.retired_bytes);
+		     usage.work_bytes || usage.log_bytes || usage.retired_bytes);
 	snapset_reclaim_exit();
 	snapset_kinds_exit();
 }
@@ -89,6 +93,7 @@ void snapset_read_usage(struct snapset_usage *usage)
 
 	usage->set_bytes = max(set_bytes, 0L);
 	usage->view_bytes = atomic_long_read(&snapset_view_bytes);
+	usage->work_bytes = snapset_budget_bytes();
 	usage->log_bytes = atomic_long_read(&snapset_log_bytes);
 	usage->retired_bytes = snapset_reclaim_bytes();
 }

@@ -11,6 +11,8 @@
  * @set_bytes: memory of all sets together; past it, growth fails with -ENOMEM
  * @view_bytes: memory of all views together; past it, taking one fails with
  *	-ENOBUFS
+ * @work_bytes: working memory of all snapshots in progress; past it, they go
+ *	one at a time
  * @log_bytes: memory of all report logs together; past it, snapshots restart
  * @retired_bytes: memory that one CPU may have waiting for a grace period
  *	before its writers are throttled
@@ -21,6 +23,7 @@ struct snapset_limits {
 	unsigned long max_keys;
 	unsigned long set_bytes;
 	unsigned long view_bytes;
+	unsigned long work_bytes;
 	unsigned long log_bytes;
 	unsigned long retired_bytes;
 };
@@ -31,12 +34,14 @@ extern struct snapset_limits snapset_limits;
  * struct snapset_usage - memory in use, module-wide
  * @set_bytes: in sets, to within a small batch for each CPU and set
  * @view_bytes: in views
+ * @work_bytes: in snapshots in progress
  * @log_bytes: in report logs
  * @retired_bytes: waiting for a grace period, on all CPUs
  */
 struct snapset_usage {
 	unsigned long set_bytes;
 	unsigned long view_bytes;
+	unsigned long work_bytes;
 	unsigned long log_bytes;
 	unsigned long retired_bytes;
 };

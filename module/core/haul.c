@@ -32,12 +32,15 @@ void snapset_walk_slice(struct snapset_body *body, struct snapset_walk *walk)
  * @first: lowest key
  * @last: highest key
  * @published: the walk is abandoned once this holds anything but NULL
+ * @budget: is charged for the haul
  *
  * Context: Process context. May sleep.
- * Return: The haul, NULL if abandoned, or ERR_PTR() of -ENOMEM or -EINTR.
+ * Return: The haul, NULL if abandoned, or ERR_PTR() of -ENOMEM, -EINTR, or -EBUSY
+ * if the budget was refused.
  */
 struct snapset_haul *snapset_haul_walk(struct snapset_body *body, u64 first, u64 last,
-				       struct snapset_haul *const *published)
+				       struct snapset_haul *const *published,
+				       struct snapset_budget *budget)
 {
 	struct snapset_walk walk = { .first = first, .last = last, .full = true };
 	struct snapset_haul *haul = NULL, **tail = &haul, *block = NULL;
@@ -53,6 +56,10 @@ struct snapset_haul *snapset_haul_walk(struct snapset_body *body, u64 first, u64
 			/* A block stays empty if a whole bucket did not fit it. */
 			if (block && (bytes < USUAL_BLOCK || !block->count))
 				bytes *= 2;
+			if (!snapset_budget_charge(budget, bytes)) {
+				err = -EBUSY;
+				break;
+			}
 			block = kvmalloc(bytes, SNAPSET_GFP);
 			if (!block) {
 				err = -ENOMEM;

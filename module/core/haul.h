@@ -4,6 +4,7 @@
 #define _SNAPSET_HAUL_H
 
 #include "core/body.h"
+#include "core/budget.h"
 
 /* One block of a haul, which is a list of them in the order of the walk. */
 struct snapset_haul {
@@ -14,7 +15,8 @@ struct snapset_haul {
 
 void snapset_walk_slice(struct snapset_body *body, struct snapset_walk *walk);
 struct snapset_haul *snapset_haul_walk(struct snapset_body *body, u64 first, u64 last,
-				       struct snapset_haul *const *published);
+				       struct snapset_haul *const *published,
+				       struct snapset_budget *budget);
 void snapset_haul_free(struct snapset_haul *haul);
 
 #endif /* _SNAPSET_HAUL_H */

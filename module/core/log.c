@@ -27,14 +27,20 @@ static void uncharge(unsigned long chunks)
 	atomic_long_sub(chunks * sizeof(struct snapset_chunk), &snapset_log_bytes);
 }
 
+/* Whether the logs have used half their room, by either limit. */
+static bool filling_up(const struct snapset_collector *collector)
+{
+	return atomic_long_read(&collector->chunks) > collector->max_chunks / 2 ||
+	       atomic_long_read(&snapset_log_bytes) > READ_ONCE(snapset_limits.log_bytes) / 2;
+}
+
 /*
  * Chunks are charged to no cgroup: they serve the iterator, and a writer at its
  * limit would otherwise keep all snapshots from finishing. Past the module's
  * limit a collector still gets one for each CPU, so that iterators which have
  * stalled with full logs slow the others down but do not stop them.
  */
-static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector,
-					 struct snapset_op *op)
+static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector)
 {
 	unsigned long chunks = atomic_long_inc_return(&collector->chunks);
 	struct snapset_chunk *chunk = NULL;
@@ -42,8 +48,6 @@ static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector,
 
 	if (chunks > collector->max_chunks)
 		return NULL;
-	if (collector->urgent)
-		op->backoff = true;
 
 	bytes = atomic_long_add_return(sizeof(*chunk), &snapset_log_bytes);
 	if (bytes <= READ_ONCE(snapset_limits.log_bytes) || chunks <= nr_cpu_ids)
@@ -99,6 +103,9 @@ bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *
 	unsigned long flags;
 	bool stored;
 
+	if (unlikely(collector->urgent) && filling_up(collector))
+		op->backoff = true;
+
 	for (;;) {
 		local_irq_save(flags);
 		stored = append(&collector->logs[smp_processor_id()], report, &spare);
@@ -107,7 +114,7 @@ bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *
 			break;
 
 		/* With interrupts on, for PREEMPT_RT; so we may come back on another CPU. */
-		spare = chunk_alloc(collector, op);
+		spare = chunk_alloc(collector);
 		if (!spare)
 			return false;
 	}

@@ -171,6 +171,10 @@ static struct snapset_view *make_view(struct merge *merge, const struct snapset_
 	count += merge->added_count;
 
 	draft = snapset_draft_create(count_only ? 0 : count);
+	if (draft == ERR_PTR(-ENOBUFS) && whole) {
+		count = count_standing(merge, haul) + merge->added_count;
+		draft = snapset_draft_create(count);
+	}
 	if (IS_ERR(draft))
 		return ERR_CAST(draft);
 	if (count_only || !count)

@@ -119,23 +119,22 @@ static __always_inline void finish(struct snapset_body *body, struct snapset_op 
 		untidy = snapset_body_plan_tidy(body, may_sleep(gfp));
 	rcu_read_unlock();
 
-	if (unlikely(untidy))
-		snapset_body_tidy(untidy);
+	if (unlikely(untidy) && snapset_body_tidy(untidy))
+		op->backoff = true;
 	if (unlikely(op->backoff) && may_sleep(gfp))
 		snapset_reclaim_throttle();
 }
 
-/* Whether there is room for one more key: 0, -ENOSPC or -ENOMEM. */
-static __always_inline int admit(const struct snapset *set, const struct snapset_body *body,
-				 gfp_t gfp)
+/* Whether there is room for one more key: 0, -ENOSPC, -ENOMEM, or -EBUSY for now. */
+static __always_inline int admit(const struct snapset *set, const struct snapset_body *body)
 {
 	u64 most = (u64)snapset_body_estimate(body) + SNAPSET_COUNT_BATCH * nr_cpu_ids;
 
 	if (unlikely(most >= set->max_keys) && snapset_body_count(body) >= set->max_keys)
 		return -ENOSPC;
-	if (unlikely(snapset_over_quota() || (!may_sleep(gfp) && snapset_reclaim_flooded())))
+	if (unlikely(snapset_over_quota()))
 		return -ENOMEM;
-	return 0;
+	return unlikely(snapset_reclaim_flooded()) ? -EBUSY : 0;
 }
 
 /*
@@ -164,12 +163,12 @@ static __always_inline int try_insert(struct snapset *set, u64 key, gfp_t gfp,
 			continue;
 		}
 
-		ret = admit(set, body, gfp);
+		ret = admit(set, body);
 		if (unlikely(ret))
 			break;
 		if (!*spare)
-			*spare = kmalloc(sizeof(*item),
-					 (gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY);
+			*spare = snapset_kmalloc(sizeof(*item),
+						 (gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY);
 		item = *spare;
 		if (unlikely(!item)) {
 			ret = -ENOMEM;
@@ -201,14 +200,17 @@ static noinline int insert_slowly(struct snapset *set, u64 key, gfp_t gfp,
 				  struct snapset_item **spare)
 {
 	bool waited = false;
-	int ret = -ENOMEM;
 
 	for (;;) {
+		int ret = -ENOMEM;
+
 		if (!*spare)
-			*spare = kmalloc(sizeof(**spare), gfp | __GFP_ACCOUNT |
-					 __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
+			*spare = snapset_kmalloc(sizeof(**spare), gfp | __GFP_ACCOUNT |
+						 __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
 		if (*spare)
 			ret = try_insert(set, key, gfp, spare);
+		if (ret == -EBUSY && may_sleep(gfp) && snapset_nap())
+			continue;
 		if (ret != -ENOMEM || waited || !may_sleep(gfp) || !snapset_wait_for_memory())
 			return ret;
 		waited = true;
@@ -237,11 +239,13 @@ int snapset_insert(struct snapset *set, u64 key, gfp_t gfp)
 	might_sleep_if(gfpflags_allow_blocking(gfp));
 	gfp &= GFP_KERNEL | GFP_ATOMIC;
 	ret = try_insert(set, key, gfp, &spare);
-	if (unlikely(ret == -ENOMEM) && gfpflags_allow_blocking(gfp))
+	if (likely(ret >= 0 && !spare))
+		return ret;
+
+	if ((ret == -ENOMEM || ret == -EBUSY) && gfpflags_allow_blocking(gfp))
 		ret = insert_slowly(set, key, gfp, &spare);
-	if (unlikely(spare))
-		kfree(spare);
-	return ret;
+	kfree(spare);
+	return ret == -EBUSY ? -ENOMEM : ret;
 }
 
 /**

@@ -7,10 +7,11 @@
  * no attention when its CPU goes offline, since any CPU may run its worker.
  *
  * call_rcu() has no back-pressure, so the bins supply it. Writers that may sleep
- * wait while their bin is over its limit. Those that may not are refused
- * insertions at four times the limit, which bounds their deletions too.
+ * wait while their bin is over its limit. Those that may not cannot be kept from
+ * deleting, so once any bin is at four times the limit, nobody may insert.
  */
 #include <linux/cache.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/percpu.h>
 #include <linux/sched/signal.h>
@@ -43,6 +44,9 @@ struct bin {
 static struct bin __percpu *bins __read_mostly;
 struct workqueue_struct *snapset_workqueue __read_mostly;
 
+/* A hint that some bin is flooded. If a race clears it, the next retiring sets it. */
+bool snapset_flood_hint __read_mostly;
+
 static unsigned long backlog(const struct bin *bin)
 {
 	long bytes = READ_ONCE(bin->retired) - READ_ONCE(bin->freed);
@@ -53,6 +57,11 @@ static unsigned long backlog(const struct bin *bin)
 static bool over_limit(const struct bin *bin)
 {
 	return backlog(bin) > READ_ONCE(snapset_limits.retired_bytes);
+}
+
+static bool flooded(const struct bin *bin)
+{
+	return backlog(bin) / 4 > READ_ONCE(snapset_limits.retired_bytes);
 }
 
 static void start_batch(struct bin *bin)
@@ -107,18 +116,22 @@ static void free_batch(struct work_struct *work)
  */
 void snapset_reclaim(struct snapset_op *op)
 {
+	/* One large table is no flood, so it counts for no more than the limit. */
+	unsigned long bytes = min_t(unsigned long, op->retired_bytes,
+				    READ_ONCE(snapset_limits.retired_bytes));
 	struct bin *bin = get_cpu_ptr(bins);
-	bool first;
 
-	this_cpu_add(bins->retired, op->retired_bytes);
+	this_cpu_add(bins->retired, bytes);
 	/* R1: fully ordered; pairs with the xchg() in free_batch(). */
-	first = llist_add_batch(op->retired, op->retired_tail, &bin->open);
+	if (unlikely(llist_add_batch(op->retired, op->retired_tail, &bin->open)))
+		start_batch(bin);
 	put_cpu_ptr(bins);
 
-	if (unlikely(first))
-		start_batch(bin);
-	if (unlikely(over_limit(bin)))
+	if (unlikely(over_limit(bin))) {
 		op->backoff = true;
+		if (flooded(bin) && !READ_ONCE(snapset_flood_hint))
+			WRITE_ONCE(snapset_flood_hint, true);
+	}
 	op->retired = NULL;
 	op->retired_bytes = 0;
 }
@@ -129,19 +142,33 @@ bool snapset_nap(void)
 	return !fatal_signal_pending(current);
 }
 
-/* Sleep for a tick, and then for as long as this CPU's bin is over its limit. */
+static bool has_freed(const struct bin *bin, unsigned long goal)
+{
+	return (long)(goal - READ_ONCE(bin->freed)) <= 0;
+}
+
+/*
+ * Sleep for a tick, and then while this CPU's bin is over its limit. Others may
+ * keep it there for ever, so wait only for what is in it now.
+ */
 void snapset_reclaim_throttle(void)
 {
 	const struct bin *bin = raw_cpu_ptr(bins);
+	unsigned long goal = READ_ONCE(bin->retired);
 
-	while (snapset_nap() && over_limit(bin))
+	while (snapset_nap() && over_limit(bin) && !has_freed(bin, goal))
 		;
 }
 
-/* Whether a writer that cannot be throttled must be kept from inserting. */
-bool snapset_reclaim_flooded(void)
+bool snapset_reclaim_check_flood(void)
 {
-	return backlog(raw_cpu_ptr(bins)) / 4 > READ_ONCE(snapset_limits.retired_bytes);
+	int cpu;
+
+	for_each_possible_cpu(cpu)
+		if (flooded(per_cpu_ptr(bins, cpu)))
+			return true;
+	WRITE_ONCE(snapset_flood_hint, false);
+	return false;
 }
 
 /* Sleep until all that is retired by now is freed. Returns whether there was any. */
@@ -154,7 +181,7 @@ bool snapset_reclaim_wait(void)
 		const struct bin *bin = per_cpu_ptr(bins, cpu);
 		unsigned long goal = READ_ONCE(bin->retired);
 
-		while ((long)(goal - READ_ONCE(bin->freed)) > 0 && snapset_nap())
+		while (!has_freed(bin, goal) && snapset_nap())
 			waited = true;
 	}
 	return waited;
@@ -167,7 +194,11 @@ bool snapset_reclaim_busy(void)
 	for_each_possible_cpu(cpu) {
 		const struct bin *bin = per_cpu_ptr(bins, cpu);
 
-		if (backlog(bin) || READ_ONCE(bin->busy))
+		if (!llist_empty(&bin->open))
+			return true;
+		/* R2: pairs with start_batch(), which sets busy and then empties the list. */
+		smp_rmb();
+		if (READ_ONCE(bin->busy))
 			return true;
 	}
 	return false;
@@ -194,7 +225,7 @@ int snapset_reclaim_init(void)
 		INIT_RCU_WORK(&per_cpu_ptr(bins, cpu)->work, free_batch);
 
 	/* Bound, so that objects are freed by the CPU that has them in its cache. */
-	snapset_workqueue = alloc_workqueue("snapset", WQ_CPU_INTENSIVE, 0);
+	snapset_workqueue = alloc_workqueue("snapset", WQ_CPU_INTENSIVE | WQ_MEM_RECLAIM, 0);
 	if (!snapset_workqueue) {
 		free_percpu(bins);
 		return -ENOMEM;

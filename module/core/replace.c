@@ -9,6 +9,9 @@
 
 #include "core/view.h"
 
+/* Keys that may arrive during a swing without making a fetch allocate after it. */
+#define LATE_KEYS	128
+
 /**
  * struct fetch - the memory for reading an old body
  * @draft: receives its keys
@@ -29,33 +32,62 @@ static void *scratch_alloc(size_t room, gfp_t gfp)
 	return snapset_array_alloc(bytes, 1, gfp);
 }
 
-static unsigned long current_count(struct snapset *set)
-{
-	struct snapset_stats stats;
-
-	snapset_read_stats(set, &stats);
-	return stats.count;
-}
-
 static void fetch_release(struct fetch *fetch)
 {
 	if (!IS_ERR_OR_NULL(fetch->draft))
 		snapset_view_free(&fetch->draft->view);
 	kvfree(fetch->scratch);
+	*fetch = (struct fetch){};
 }
 
-/* Leave room for the keys that arrive between now and the swing. */
-static int fetch_prepare(struct fetch *fetch, struct snapset *set)
+/* Make room for @count keys and, if the limit allows, for an eighth more. */
+static int fetch_prepare(struct fetch *fetch, size_t count)
 {
-	size_t count = current_count(set), room = count + count / 8 + 256;
-
-	fetch->draft = snapset_draft_create(room);
+	fetch_release(fetch);
+	fetch->draft = snapset_draft_create(count + count / 8 + 2 * LATE_KEYS);
 	if (fetch->draft == ERR_PTR(-ENOBUFS))
-		fetch->draft = snapset_draft_create(count);
+		fetch->draft = snapset_draft_create(count + LATE_KEYS);
 	if (IS_ERR(fetch->draft))
 		return PTR_ERR(fetch->draft);
 	fetch->scratch = scratch_alloc(fetch->draft->room, SNAPSET_GFP);
 	return fetch->scratch ? 0 : -ENOMEM;
+}
+
+/*
+ * Exchange *@body with the set's body. With @fetch, do so only just after seeing
+ * that very body fit in it.
+ */
+static int swing(struct snapset *set, struct snapset_body **body, struct fetch *fetch)
+{
+	for (;;) {
+		struct snapset_body *old;
+		bool fits, swung = false;
+		size_t count;
+		int err;
+
+		if (fatal_signal_pending(current))
+			return -EINTR;
+
+		rcu_read_lock();
+		old = rcu_dereference(set->body);
+		count = snapset_body_count(old);
+		fits = !fetch || (fetch->draft && count + LATE_KEYS <= fetch->draft->room);
+		if (fits) {
+			snapset_pause(SNAPSET_AT_REPLACE, 0);
+			/* Publishes the new body to rcu_dereference(). */
+			swung = unrcu_pointer(cmpxchg(&set->body, RCU_INITIALIZER(old),
+						      RCU_INITIALIZER(*body))) == old;
+		}
+		rcu_read_unlock();
+
+		if (swung) {
+			*body = old;
+			return 0;
+		}
+		err = fits ? 0 : fetch_prepare(fetch, count);
+		if (err)
+			return err;
+	}
 }
 
 /* Read a body that has been swung out. */
@@ -73,6 +105,11 @@ static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body 
 		snapset_draft_force_room(draft, count);
 		kvfree(fetch->scratch);
 		fetch->scratch = scratch_alloc(count, GFP_KERNEL_ACCOUNT | __GFP_NOFAIL);
+		/* Older kernels' vmalloc() fails even that for a task that is being killed. */
+		if (!draft->keys || !fetch->scratch) {
+			fetch->draft = NULL;
+			return snapset_draft_finish(draft, 0);
+		}
 	}
 
 	records = fetch->scratch;
@@ -141,15 +178,8 @@ int snapset_replace(struct snapset *set, u64 *keys, size_t count, struct snapset
 	body = snapset_body_create(set->kind, keys, count);
 	if (IS_ERR(body))
 		return PTR_ERR(body);
-	if (old)
-		err = fetch_prepare(&fetch, set);
-	snapset_pause(SNAPSET_AT_REPLACE, 0);
-	if (fatal_signal_pending(current))
-		err = -EINTR;
-
+	err = swing(set, &body, old ? &fetch : NULL);
 	if (!err) {
-		/* Publishes the new body to rcu_dereference(). */
-		body = unrcu_pointer(xchg(&set->body, RCU_INITIALIZER(body)));
 		snapset_pause(SNAPSET_AT_REPLACED, 0);
 		atomic64_inc(&set->replaces);
 		if (old)

@@ -58,7 +58,7 @@ struct snapset *snapset_hold(struct snapset *set)
  * Every call on the set needs a reference for as long as it runs. After the last
  * is dropped, the keys are freed in the background.
  *
- * Context: Any context but NMI.
+ * Context: Any context in which kfree() may be called.
  */
 void snapset_put(struct snapset *set)
 {

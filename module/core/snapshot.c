@@ -7,34 +7,71 @@
 #define SNAPSET_PATIENCE	16
 #endif
 
-/*
- * Take part in one collector. Returns the view, ERR_PTR() of -ERANGE if the
- * collector covered another range or of -EAGAIN if it was poisoned, or an error.
+/* How often a snapshot that cannot afford another's wider range tries again. */
+#define MAX_DEFERRALS		64
+
+/* The most working memory that a merge needs for a report. */
+#define MERGE_BYTES		64
+
+/**
+ * struct request - a call of snapset_snapshot()
+ * @set: the set
+ * @first: lowest key wanted
+ * @last: highest key wanted
+ * @flags: SNAPSET_SNAPSHOT_*
+ * @deferrals: times that it had no memory for a collector wider than its range
  */
-static struct snapset_view *try_snapshot(struct snapset *set, struct snapset_body *body,
-					 u64 first, u64 last, u32 flags)
+struct request {
+	struct snapset *set;
+	u64 first;
+	u64 last;
+	u32 flags;
+	unsigned int deferrals;
+};
+
+static struct snapset_view *collect(const struct request *request, struct snapset_body *body,
+				    struct snapset_collector *collector,
+				    struct snapset_budget *budget)
 {
+	const struct snapset_haul *haul = snapset_collector_finish(body, collector, budget);
+	size_t reports;
+
+	if (IS_ERR(haul))
+		return ERR_CAST(haul);
+	if (request->first < collector->first || request->last > collector->last)
+		return ERR_PTR(-ERANGE);
+
+	reports = snapset_logs_seal(collector);
+	if (!snapset_budget_charge(budget, reports * MERGE_BYTES))
+		return ERR_PTR(-EBUSY);
+	atomic64_add(reports, &request->set->reports);
+	return snapset_merge(collector, haul, reports, body->ops->ordered,
+			     request->first, request->last, request->flags);
+}
+
+/*
+ * Take part in one collector. Besides a view or a final error, this may return
+ * SNAPSET_POISON, or ERR_PTR() of -ERANGE if the collector covered another range
+ * or of -EBUSY if there may be memory for another try later.
+ */
+static struct snapset_view *try_snapshot(struct request *request)
+{
+	struct snapset_body *body = snapset_body_get(request->set);
+	struct snapset_view *view = ERR_PTR(-ENOMEM);
 	struct snapset_collector *collector;
-	const struct snapset_haul *haul;
-	struct snapset_view *view;
+	struct snapset_budget budget = {};
 
-	collector = snapset_collector_enter(set, body, first, last);
-	if (!collector)
-		return ERR_PTR(-ENOMEM);
-
-	haul = snapset_collector_finish(body, collector);
-	if (IS_ERR(haul)) {
-		view = ERR_CAST(haul);
-	} else if (first < collector->first || last > collector->last) {
-		view = ERR_PTR(-ERANGE);
-	} else {
-		size_t reports = snapset_logs_seal(collector);
-
-		atomic64_add(reports, &set->reports);
-		view = snapset_merge(collector, haul, reports, body->ops->ordered,
-				     first, last, flags);
+	collector = snapset_collector_enter(request->set, body, request->first, request->last);
+	if (collector) {
+		view = collect(request, body, collector, &budget);
+		if (view == ERR_PTR(-ENOMEM) &&
+		    (collector->first < request->first || collector->last > request->last) &&
+		    request->deferrals++ < MAX_DEFERRALS)
+			view = ERR_PTR(-EBUSY);
+		snapset_collector_leave(body, collector);
 	}
-	snapset_collector_leave(body, collector);
+	snapset_budget_release(&budget);
+	snapset_body_put(body);
 	return view;
 }
 
@@ -47,7 +84,7 @@ static struct snapset_view *try_snapshot(struct snapset *set, struct snapset_bod
  *	SNAPSET_SNAPSHOT_COUNT_ONLY to get no keys
  *
  * Writers keep going, and no change to the set makes this fail. It waits for no
- * other thread and no grace period, unless throttled as writers are. It takes time
+ * other thread and no grace period, unless memory is short. It takes time
  * in proportion to the range on a tree and to the whole set on a hash set; beside
  * other snapshots of the set, up to the time that theirs take.
  *
@@ -57,6 +94,7 @@ static struct snapset_view *try_snapshot(struct snapset *set, struct snapset_bod
  */
 struct snapset_view *snapset_snapshot(struct snapset *set, u64 first, u64 last, u32 flags)
 {
+	struct request request = { .set = set, .first = first, .last = last, .flags = flags };
 	unsigned int helped = 0, overflows = 0;
 	struct snapset_view *view;
 
@@ -65,12 +103,10 @@ struct snapset_view *snapset_snapshot(struct snapset *set, u64 first, u64 last, 
 		return ERR_PTR(-EINVAL);
 
 	for (;;) {
-		struct snapset_body *body = snapset_body_get(set);
-
-		view = try_snapshot(set, body, first, last, flags);
-		snapset_body_put(body);
-
-		if (view == ERR_PTR(-ERANGE)) {
+		view = try_snapshot(&request);
+		if (view == ERR_PTR(-EBUSY)) {
+			snapset_nap();
+		} else if (view == ERR_PTR(-ERANGE)) {
 			if (++helped == SNAPSET_PATIENCE)
 				atomic_inc(&set->hungry);
 		} else if (view == SNAPSET_POISON) {

@@ -61,6 +61,8 @@ module_param_cb(max_set_bytes, &limit_ops, &snapset_limits.set_bytes, 0644);
 MODULE_PARM_DESC(max_set_bytes, "Memory of all sets together");
 module_param_cb(max_snapshot_bytes, &limit_ops, &snapset_limits.view_bytes, 0644);
 MODULE_PARM_DESC(max_snapshot_bytes, "Memory of all open snapshots together");
+module_param_cb(max_work_bytes, &limit_ops, &snapset_limits.work_bytes, 0644);
+MODULE_PARM_DESC(max_work_bytes, "Memory of snapshots in progress before they go one at a time");
 module_param_cb(max_log_bytes, &limit_ops, &snapset_limits.log_bytes, 0644);
 MODULE_PARM_DESC(max_log_bytes, "Memory of all report logs together");
 module_param_cb(max_retired_bytes, &limit_ops, &snapset_limits.retired_bytes, 0644);

@@ -40,6 +40,7 @@ static int usage_show(struct seq_file *seq, void *unused)
 	seq_printf(seq, "snapshot_bytes: %lu\n", usage.view_bytes);
 	seq_printf(seq, "log_bytes: %lu\n", usage.log_bytes);
 	seq_printf(seq, "retired_bytes: %lu\n", usage.retired_bytes);
+	seq_printf(seq, "work_bytes: %lu\n", usage.work_bytes);
 	return 0;
 }
 

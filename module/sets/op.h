@@ -15,10 +15,9 @@
 #define SNAPSET_GFP_TRY	(GFP_NOWAIT | __GFP_ACCOUNT | __GFP_NOWARN)
 
 /*
- * For an update under way, which may overdraw the cgroup and use reserves. That
- * cannot run away: each such object either replaces one that is retired, or
- * comes with a new item, which was allocated within the limits. And it has to be
- * allowed, or a cgroup at its limit could not shrink its sets.
+ * For an update under way, which goes uncharged if the cgroup is at its limit, as
+ * otherwise such a cgroup could not shrink its sets. That cannot run away: there
+ * is at most one such object for each item, and items are charged.
  */
 #define SNAPSET_GFP_NOW	(GFP_ATOMIC | __GFP_ACCOUNT | __GFP_NOWARN)
 
@@ -47,10 +46,24 @@ struct snapset_op {
 	bool backoff;
 };
 
+/*
+ * With __GFP_HIGH, a charge would be forced past the cgroup's limit a page at a
+ * time, and what is left of the page would pay for allocations that ought to fail.
+ * So reserves and charges are never asked for together.
+ */
+static __always_inline void *snapset_kmalloc(size_t size, gfp_t gfp)
+{
+	void *object = kmalloc(size, gfp & ~__GFP_HIGH);
+
+	if (unlikely(!object) && (gfp & __GFP_HIGH))
+		object = kmalloc(size, gfp & ~__GFP_ACCOUNT);
+	return object;
+}
+
 static __always_inline void *snapset_alloc(struct snapset_op *op, size_t size,
 					   gfp_t gfp)
 {
-	void *object = kmalloc(size, gfp);
+	void *object = snapset_kmalloc(size, gfp);
 
 	if (likely(object))
 		op->bytes += size;

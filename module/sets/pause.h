@@ -30,7 +30,7 @@ enum snapset_point {
 	SNAPSET_AT_WALKED,		/* has walked, has not published; 0 */
 	SNAPSET_AT_SEAL,		/* about to seal a log; its CPU */
 	SNAPSET_AT_SEALED,		/* all logs are sealed; 0 */
-	SNAPSET_AT_REPLACE,		/* about to swing to new contents; 0 */
+	SNAPSET_AT_REPLACE,		/* in a section: about to swing; 0 */
 	SNAPSET_AT_REPLACED,		/* has swung; 0 */
 
 	/* The sets, inside a section. An SCX's owner has interrupts off. */
