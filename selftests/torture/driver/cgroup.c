@@ -13,10 +13,10 @@
 #define LIMIT		(512 * KIB)
 #define MAX_KEYS	(LIMIT / 8)
 #define ATTEMPTS	32
+#define OVERDRAFT	(LIMIT / 16)
 
-/* A delete may overdraw the limit by what then awaits a grace period. */
-#define RETIRED		(64 * KIB)
-#define OVERDRAFT	(LIMIT / 4)
+/* A delete at the limit copies a few nodes uncharged, which makes room for so many keys. */
+#define GAIN		8
 
 /**
  * struct squeeze - a set in a cgroup
@@ -54,6 +54,12 @@ static bool insert_next(struct squeeze *squeeze)
 	return ret == 1;
 }
 
+static void fill_up(struct squeeze *squeeze)
+{
+	while (insert_next(squeeze))
+		require(squeeze->next < MAX_KEYS, "reach the limit");
+}
+
 static void delete_oldest(struct squeeze *squeeze)
 {
 	require(snapset_del(squeeze->set, squeeze->oldest++ * SCATTER) == 1, "delete at the limit");
@@ -72,22 +78,23 @@ static void check_contents(const struct squeeze *squeeze)
 
 static void press(struct squeeze *squeeze, const u64 *too_many)
 {
-	u64 count;
+	u64 count, full;
 	int err;
 
-	while (squeeze->refusals < ATTEMPTS) {
-		insert_next(squeeze);
-		require(squeeze->next < MAX_KEYS, "reach the limit");
-	}
+	for (int i = 0; i < ATTEMPTS; i++)
+		fill_up(squeeze);
 	require(snapset_assign(squeeze->set, too_many, MAX_KEYS / 2) == -ENOMEM,
 		"have a replace refused");
 	err = snapset_count(squeeze->set, 0, UINT64_MAX, &count);
 	require(err ? err == -ENOMEM : count == squeeze->next, "count, or be refused");
 
+	/* Deletes cannot be refused, and that must not be a way past the limit. */
+	full = squeeze->next;
 	for (int i = 0; i < ATTEMPTS; i++) {
 		delete_oldest(squeeze);
-		insert_next(squeeze);
+		fill_up(squeeze);
 	}
+	require(squeeze->next <= full + ATTEMPTS * GAIN, "keep the set from growing");
 }
 
 static void squeeze_set(u32 kind, const u64 *too_many)
@@ -141,10 +148,9 @@ void scenario_cgroup(void)
 	u64 *too_many = sequence(1, 1, MAX_KEYS);
 
 	require(!write_file(ROOT "/cgroup.subtree_control", "+memory"), "control memory");
-	put_setting(PARAMETERS, "max_retired_bytes", RETIRED);
 	grow_stack();
 	require(!mlockall(MCL_CURRENT | MCL_FUTURE), "lock memory");
-	for_each_kind(kind) {
+	for (u32 kind = SNAPSET_KIND_BST; kind <= SNAPSET_KIND_CHROMATIC; kind++) {
 		pin_to_cpu(random() % cpu_count());
 		squeeze_set(kind, too_many);
 	}

@@ -13,6 +13,9 @@
 #define FLOOD_RETIRED	(4 * KIB)
 #define FLOOD_LOGS	(64 * KIB)
 
+/* More than is retired by deleting all that the lanes of three sets can lose. */
+#define DELETABLE_BYTES	(32 * KIB)
+
 /* The usual trial: six threads on each set, of which there are three. */
 struct trial usual_trial(void)
 {
@@ -147,15 +150,20 @@ void scenario_drain(void)
 	trial_run(&trial);
 }
 
+static void check_retired(long bound)
+{
+	printf("#   retired memory may reach %ld KiB\n", bound / KIB);
+	require(session->peak_retired <= bound, "accept so much retired memory");
+}
+
 /*
- * With grace periods held up, only back-pressure bounds retired memory. Timers are
- * refused at four times a CPU's limit. Beyond that each reader can retire one
- * collector's logs, and each set can lose the keys that it has.
+ * With grace periods held up, only back-pressure bounds retired memory. Insertions stop
+ * at four times a CPU's limit. Beyond that each reader can retire one collector's
+ * logs, and each set can lose the keys that it has.
  */
 void scenario_flood(void)
 {
 	struct trial trial = usual_trial();
-	long bound;
 
 	put_setting(PARAMETERS, "max_retired_bytes", FLOOD_RETIRED);
 	put_setting(PARAMETERS, "max_log_bytes", FLOOD_LOGS);
@@ -165,10 +173,28 @@ void scenario_flood(void)
 	trial.recipe.stall_ms = 400;
 	trial.need[TALLY_REFUSALS] = 1;
 	trial_run(&trial);
+	check_retired(cpu_count() * 4 * FLOOD_RETIRED + DELETABLE_BYTES +
+		      NR_KINDS * trial.recipe.readers * FLOOD_LOGS);
+}
 
-	bound = cpu_count() * 4 * FLOOD_RETIRED + NR_KINDS * (trial.recipe.readers + 1) * FLOOD_LOGS;
-	printf("#   retired memory may reach %ld KiB\n", bound / KIB);
-	require(session->peak_retired <= bound, "accept so much retired memory");
+static bool has_flooded(void)
+{
+	return session->peak_retired > 4 * FLOOD_RETIRED;
+}
+
+/* The inserters must be slowed for what another CPU retires, but not refused or stopped. */
+void scenario_split(void)
+{
+	const struct trial trial = {
+		.recipe = { .writers = 4, .timers = 4, .split = true, .stall_ms = 1000 },
+		.in_kernel = true,
+		.need = { [TALLY_SOFTIRQ] = 200, [TALLY_UPDATES] = 400 },
+		.disturb = has_flooded,
+	};
+
+	put_setting(PARAMETERS, "max_retired_bytes", FLOOD_RETIRED);
+	trial_run(&trial);
+	check_retired(2 * 4 * FLOOD_RETIRED + DELETABLE_BYTES);
 }
 
 static atomic_long signals;
@@ -222,12 +248,13 @@ static void lower_readers(bool reader)
 	require(!reader || !setpriority(PRIO_PROCESS, gettid(), 10), "lower a priority");
 }
 
-/* Readers with little CPU time and the smallest logs must still finish. */
+/* Readers with little CPU time and the least memory to work in must still finish. */
 void scenario_lowly(void)
 {
 	struct trial trial = usual_trial();
 
 	put_setting(PARAMETERS, "max_log_bytes", 1);
+	put_setting(PARAMETERS, "max_work_bytes", 1);
 	trial.in_kernel = false;
 	trial.recipe.ballast = 1024;
 	trial.recipe.writers = 2;

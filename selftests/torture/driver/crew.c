@@ -66,10 +66,11 @@ static void start_threads(const struct recipe *recipe)
 		loads[i] = load_create(SNAPSET_KIND_BST + i, recipe);
 
 	for (nr_hands = 0; nr_hands < NR_KINDS * (recipe->writers + recipe->readers); nr_hands++) {
+		struct workload *load = loads[nr_hands % NR_KINDS];
 		struct hand *hand = &hands[nr_hands];
 
 		hand->reader = nr_hands / NR_KINDS >= recipe->writers;
-		require(!actor_init(&hand->actor, loads[nr_hands % NR_KINDS], nr_hands, hand->reader) &&
+		require(!actor_init(&hand->actor, load, nr_hands, hand->reader) &&
 			!pthread_create(&hand->thread, NULL, work, hand), "start a thread");
 	}
 }
@@ -79,10 +80,10 @@ static void start_module(const struct recipe *recipe)
 	char parameters[256];
 
 	snprintf(parameters, sizeof(parameters),
-		 "pattern=%u ballast=%u tide=%u busted=%u scarce=%d writers=%u readers=%u timers=%u stall_ms=%u visit=%d seed=%u",
+		 "pattern=%u ballast=%u tide=%u busted=%u scarce=%d writers=%u readers=%u timers=%u split=%d stall_ms=%u visit=%d seed=%u",
 		 recipe->pattern, recipe->ballast, recipe->tide, recipe->busted, recipe->scarce,
-		 recipe->writers, recipe->readers, recipe->timers, recipe->stall_ms, recipe->visit,
-		 session->seed);
+		 recipe->writers, recipe->readers, recipe->timers, recipe->split,
+		 recipe->stall_ms, recipe->visit, session->seed);
 	require(!load_module(MODULE, parameters), "load the torture module");
 }
 

@@ -16,9 +16,6 @@
 
 #define ARRAY_SIZE(array)	(sizeof(array) / sizeof(*(array)))
 
-#define for_each_kind(kind) \
-	for (u32 kind = SNAPSET_KIND_BST; kind < SNAPSET_KIND_BST + NR_KINDS; kind++)
-
 /**
  * struct session - what the driver shares with the scenario's process
  * @seed: the scenario's seed
@@ -73,6 +70,7 @@ void reset_module(void);
 /* memory.c */
 void memory_start(void);
 void memory_sample(void);
+bool memory_stayed_bounded(void);
 bool memory_returns(double patience);
 
 /* crew.c */
@@ -101,6 +99,7 @@ void scenario_hotplug(void);
 void scenario_tide(void);
 void scenario_drain(void);
 void scenario_flood(void);
+void scenario_split(void);
 void scenario_signals(void);
 void scenario_lowly(void);
 void scenario_names(void);

@@ -6,7 +6,9 @@
 #define PAGES		DEBUGFS "/fail_page_alloc"
 #define USERCOPY	DEBUGFS "/fail_usercopy"
 
-#define STORM_PERCENT	10
+/* Most of a snapshot is reached only in a light storm, a second try only in a heavy one. */
+#define LIGHT_PERCENT	5
+#define HEAVY_PERCENT	35
 
 /* On x86-64 the area for modules begins at a multiple of this, above the kernel. */
 #define MODULE_AREA	(512 * MIB)
@@ -71,7 +73,7 @@ static void set_storm(int percent)
 
 static bool raise_storm(void)
 {
-	set_storm(STORM_PERCENT);
+	set_storm(random() % 2 ? HEAVY_PERCENT : LIGHT_PERCENT);
 	return true;
 }
 

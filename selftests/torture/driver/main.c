@@ -32,6 +32,7 @@ static const struct scenario scenarios[] = {
 	{ "tide",	scenario_tide,		TIMED },
 	{ "drain",	scenario_drain,		TIMED },
 	{ "flood",	scenario_flood,		TIMED },
+	{ "split",	scenario_split,		TIMED },
 	{ "hotplug",	scenario_hotplug,	TIMED },
 	{ "signals",	scenario_signals,	TIMED },
 	{ "names",	scenario_names,		TIMED },
@@ -117,7 +118,7 @@ static bool run(const struct scenario *scenario)
 		scenario->run();
 		exit(0);
 	}
-	require(child > 0 && waitpid(child, &status, 0) == child, "run a scenario");
+	require(child > 0 && waitpid(child, &status, 0) == child, "start a scenario");
 	if (WIFSIGNALED(status) && WTERMSIG(status) != SIGABRT)
 		printf("# %s\n", WTERMSIG(status) == SIGALRM ? "it never finished its work" :
 		       strsignal(WTERMSIG(status)));
@@ -131,7 +132,7 @@ static bool run(const struct scenario *scenario)
 	peak_usage = MAX(peak_usage, session->peak_usage);
 	peak_kernel = MAX(peak_kernel, session->peak_kernel);
 	reset_module();
-	return memory_returns(FREE_SECONDS);
+	return memory_stayed_bounded() && memory_returns(FREE_SECONDS);
 }
 
 int main(int argc, char **argv)
@@ -140,7 +141,7 @@ int main(int argc, char **argv)
 
 	setlinebuf(stdout);
 	if (access(GUEST_MARK, F_OK))
-		refuse("this loads modules and stops CPUs, so it runs only in a guest: ", "make torture");
+		refuse("this takes the machine over, so it runs only in a guest: ", "make torture");
 	if (argc < 4)
 		refuse("too few arguments", "");
 	session = port_alloc(sizeof(*session));

@@ -46,7 +46,8 @@ static long sum_fields(const char *path, const char *names)
 
 static long module_bytes(void)
 {
-	return sum_fields(PROC_ROOT "/usage", " set_bytes snapshot_bytes log_bytes retired_bytes ");
+	return sum_fields(PROC_ROOT "/usage",
+			  " set_bytes snapshot_bytes work_bytes log_bytes retired_bytes ");
 }
 
 /* Cheap enough to sample, but it includes free objects and KASAN's quarantine. */
@@ -112,6 +113,12 @@ void memory_sample(void)
 	session->peak_usage = MAX(session->peak_usage, MAX(used, retired));
 	session->peak_retired = MAX(session->peak_retired, retired);
 	session->peak_kernel = MAX(session->peak_kernel, kernel);
+}
+
+/* By default all CPUs together may retire a sixteenth of memory. KASAN holds back more. */
+bool memory_stayed_bounded(void)
+{
+	return session->peak_kernel <= sum_fields("/proc/meminfo", " MemTotal ") * KIB / 8;
 }
 
 static bool kernel_is_back(struct level level)

@@ -23,9 +23,11 @@
 #define atomic_add(i, v)		atomic_fetch_add(v, i)
 #define atomic_long_add			atomic_add
 #define atomic_long_inc_return(v)	(atomic_fetch_add(v, 1) + 1)
-#define smp_mb()			atomic_thread_fence(memory_order_seq_cst)
 #define READ_ONCE(x)			__atomic_load_n(&(x), __ATOMIC_RELAXED)
 #define WRITE_ONCE(x, value)		__atomic_store_n(&(x), value, __ATOMIC_RELAXED)
+
+/* Each use names its partner. */
+#define smp_mb()			atomic_thread_fence(memory_order_seq_cst)
 
 #define port_log(format, ...)		printf("# " format, __VA_ARGS__)
 

@@ -10,7 +10,7 @@ static void use_briefly(long total[NR_TALLIES])
 {
 	const struct recipe recipe = {};
 
-	for_each_kind(kind) {
+	for (u32 kind = SNAPSET_KIND_BST; kind <= SNAPSET_KIND_CHROMATIC; kind++) {
 		struct workload *load = load_create(kind, &recipe);
 		long tally[NR_TALLIES];
 		struct actor actor;

@@ -124,7 +124,7 @@ static void run_stalls(void (*round)(struct stall *, unsigned int), unsigned int
 	const struct recipe recipe = { .ballast = BALLAST };
 
 	pin_to_cpu(random() % cpu_count());
-	for_each_kind(kind) {
+	for (u32 kind = SNAPSET_KIND_BST; kind <= SNAPSET_KIND_CHROMATIC; kind++) {
 		struct stall stall = { .load = load_create(kind, &recipe) };
 		double end = now() + session->seconds / NR_KINDS;
 		long tally[NR_TALLIES];

@@ -59,6 +59,13 @@ static void check_file(const struct sweep *sweep, int snapshot)
 	close(snapshot);
 }
 
+static void check_set(const struct sweep *sweep)
+{
+	u64 keys[NR_KEYS];
+
+	require(holds(sweep->set, keys, expected(sweep, keys)), "find the set as acknowledged");
+}
+
 static void update(struct sweep *sweep, u64 key, bool insert)
 {
 	int ret;
@@ -75,11 +82,9 @@ static void update(struct sweep *sweep, u64 key, bool insert)
 
 static void update_all(struct sweep *sweep, bool insert)
 {
-	u64 keys[NR_KEYS];
-
 	for (u64 i = 0; i < NR_KEYS; i++)
 		update(sweep, i * 41 % NR_KEYS, insert);
-	require(holds(sweep->set, keys, expected(sweep, keys)), "find the set as acknowledged");
+	check_set(sweep);
 }
 
 /* Starts from a new body, so that the same updates resize and rebalance each time. */
@@ -107,7 +112,8 @@ static void sweep_batch(struct sweep *sweep)
 		fail_nth(sweep->nth);
 		ret = call(sweep->set, SNAPSET_IOC_BATCH, &arg);
 		worked(sweep, ret);
-		while (done < FEW && snapset_test(sweep->set, keys[done]) == (op == SNAPSET_OP_INSERT))
+		while (done < FEW &&
+		       snapset_test(sweep->set, keys[done]) == (op == SNAPSET_OP_INSERT))
 			done++;
 		/* Only a fault while reporting can leave the caller in the dark. */
 		require(done == (ret ? arg.done : FEW) || ret == -EFAULT, "learn what a batch did");
@@ -204,7 +210,6 @@ static void sweep_create(struct sweep *sweep)
 static void sweep_call(struct sweep *sweep, const char *name, void (*attempt)(struct sweep *))
 {
 	int free_fd = next_fd();
-	u64 keys[NR_KEYS];
 	long before;
 
 	sweep->failures = 0;
@@ -213,7 +218,7 @@ static void sweep_call(struct sweep *sweep, const char *name, void (*attempt)(st
 		before = sweep->failures;
 		sweep->nth++;
 		attempt(sweep);
-		require(holds(sweep->set, keys, expected(sweep, keys)), "find the set as acknowledged");
+		check_set(sweep);
 		require(next_fd() == free_fd, "get all descriptors back");
 	} while (sweep->failures > before);
 	require(sweep->failures > 1, "inject failures");
@@ -228,7 +233,7 @@ void scenario_sweep(void)
 	require(!mlockall(MCL_CURRENT), "lock memory");
 	/* A set's count, by which it resizes, is brought up to date CPU by CPU. */
 	pin_to_cpu(random() % cpu_count());
-	for_each_kind(kind) {
+	for (u32 kind = SNAPSET_KIND_BST; kind <= SNAPSET_KIND_CHROMATIC; kind++) {
 		sweep.kind = kind;
 		sweep.set = create_set(NAME, kind);
 		printf("#   %s, failures injected:", snapset_kind_name(kind));

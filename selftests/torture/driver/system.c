@@ -70,7 +70,9 @@ long set_statistic(const char *name, const char *statistic)
 /* The first call notes the module's limits; later ones restore them and unlink all sets. */
 void reset_module(void)
 {
-	static const char * const limits[] = { "max_log_bytes", "max_retired_bytes" };
+	static const char * const limits[] = {
+		"max_log_bytes", "max_retired_bytes", "max_work_bytes",
+	};
 	static long values[ARRAY_SIZE(limits)];
 
 	for (size_t i = 0; i < ARRAY_SIZE(limits); i++) {

@@ -4,6 +4,7 @@
  * Reading snapset_torture in debugfs gives the tallies, as an array of
  * long[NR_KINDS][NR_TALLIES]. Writing to it stops the threads and audits the sets.
  */
+#include <linux/cpumask.h>
 #include <linux/debugfs.h>
 #include <linux/fs.h>
 #include <linux/module.h>
@@ -22,6 +23,7 @@ module_param_named(scarce, recipe.scarce, bool, 0444);
 module_param_named(writers, recipe.writers, uint, 0444);
 module_param_named(readers, recipe.readers, uint, 0444);
 module_param_named(timers, recipe.timers, uint, 0444);
+module_param_named(split, recipe.split, bool, 0444);
 module_param_named(stall_ms, recipe.stall_ms, uint, 0444);
 module_param_named(visit, recipe.visit, bool, 0444);
 module_param_named(seed, recipe.seed, uint, 0444);
@@ -76,7 +78,8 @@ static int __init torture_init(void)
 	int err = 0;
 
 	if (recipe.pattern > PATTERN_DRAIN || recipe.busted >= NR_BUSTED ||
-	    recipe.ballast > MAX_STEPS / 4 || recipe.tide > MAX_STEPS / 4)
+	    recipe.ballast > MAX_STEPS / 4 || recipe.tide > MAX_STEPS / 4 ||
+	    (recipe.split && !cpu_online(1)))
 		return -EINVAL;
 
 	for (int kind = 0; !err && kind < NR_KINDS; kind++) {

@@ -60,7 +60,7 @@ static void stall_turn(struct actor *actor)
 
 	rcu_read_lock();
 	while (time_before(jiffies, end))
-		udelay(100);
+		cpu_relax();
 	rcu_read_unlock();
 	msleep(actor->load->recipe.stall_ms / 2);
 }
@@ -92,6 +92,8 @@ static void shake(struct torturer *torturer)
 	u32 microseconds = 50 + random_below(random, 500);
 
 	usleep_range(microseconds, microseconds + 10);
+	if (torturer->actor.load->recipe.split)
+		return;
 	if (!random_below(random, MOVE_ODDS)) {
 		/* This fails, harmlessly, if the CPU is offline. */
 		set_cpus_allowed_ptr(current, cpumask_of(random_below(random, nr_cpu_ids)));
@@ -109,6 +111,11 @@ static int torturer_main(void *arg)
 
 	/* The driver and the kernel's workers must be able to keep up. */
 	set_user_nice(current, MAX_NICE / 2);
+	if (torturer->actor.load->recipe.split && torturer->interrupted) {
+		set_cpus_allowed_ptr(current, cpumask_of(0));
+		torturer->timer.expires = jiffies;
+		add_timer_on(&torturer->timer, 1);
+	}
 	shake(torturer);
 	while (!READ_ONCE(stopping)) {
 		torturer->turn(&torturer->actor);

@@ -63,9 +63,12 @@ int lanes_init(struct workload *load)
 		lane->keys = port_alloc((lane->keep + lane->burst) * sizeof(u64));
 		if (!lane->keys)
 			return -ENOMEM;
-		for (u32 position = 0; position < lane->keep + lane->burst; position++)
-			lane->keys[position] = label_key((struct label){ i, position % (lane->keep ?:
-									 lane->burst) });
+		/* Slots not yet in use repeat the first keys, for look_up(). */
+		for (u32 j = 0; j < lane->keep + lane->burst; j++)
+			lane->keys[j] = label_key((struct label){
+				.lane = i,
+				.position = lane->keep ? j % lane->keep : j,
+			});
 	}
 
 	keys = port_alloc(load->room * sizeof(u64));
@@ -152,21 +155,26 @@ static void watch_tide(struct workload *load, const struct lane *lane)
 		tally_add(load, TALLY_TIDES, 1);
 }
 
+static bool allowed(const struct actor *actor, bool insert)
+{
+	return !actor->load->recipe.split || insert != actor->in_softirq;
+}
+
 /* Take the next step of a lane that the caller has locked. */
 static void step(struct actor *actor, u32 index)
 {
 	struct workload *load = actor->load;
 	struct lane *lane = &load->lanes[index];
 	bool insert;
-	u64 *key;
+	u32 position = next_position(lane, lane->steps, &insert);
+	u64 *key = slot(lane, position);
 	int ret;
 
-	if (lane->steps == MAX_STEPS)
+	if (lane->steps == MAX_STEPS || !allowed(actor, insert))
 		return;
-	key = slot(lane, next_position(lane, lane->steps, &insert));
 	/* An insertion that was refused is repeated with the same key. */
 	if (insert && atomic_read(&lane->begun) == lane->steps)
-		WRITE_ONCE(*key, new_key(actor, index, next_position(lane, lane->steps, &insert)));
+		WRITE_ONCE(*key, new_key(actor, index, position));
 
 	/* The count before the call; pairs with smp_mb() in look_up() and sighting_end(). */
 	atomic_xchg(&lane->begun, lane->steps + 1);
@@ -191,11 +199,13 @@ static void contest(struct actor *actor, u32 index)
 	bool insert = random_below(&actor->random, 2);
 	int ret;
 
+	if (!allowed(actor, insert))
+		return;
 	ret = (insert ? port_insert : port_delete)(&load->target, lane->keys[position],
 						   actor->in_softirq);
-	if (!call_worked(load, ret))
+	if (!call_worked(load, ret) || !ret)
 		return;
-	atomic_add(insert ? ret : -ret, &lane->ledger[position]);
+	atomic_add(insert ? 1 : -1, &lane->ledger[position]);
 	count_update(actor);
 }
 

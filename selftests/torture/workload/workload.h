@@ -68,6 +68,7 @@ enum tally {
  * @writers: threads that update and look up
  * @readers: threads that take snapshots, and replace
  * @timers: writers that are also interrupted by a timer which does as they do
+ * @split: the writers only insert, on CPU 0, and the timers only delete, on CPU 1
  * @stall_ms: how long an extra thread holds up each grace period, or 0
  * @visit: an extra thread uses the sets named VISITED_NAME
  * @seed: for all random choices
@@ -81,6 +82,7 @@ struct recipe {
 	u32 writers;
 	u32 readers;
 	u32 timers;
+	bool split;
 	u32 stall_ms;
 	bool visit;
 	u32 seed;
