@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * liburcu's lock-free hash table, with the keyed hash and the RCU flavour that our
- * hash set has. It starts with two buckets for each key and never resizes, so it
- * keeps no count. Its nodes come from a slab of their own size.
+ * hash set has. It starts with a bucket for each key, which is what it would resize
+ * to, and so needs no count. Its nodes come from a slab of their own size.
  */
 #include "harness/contestant.h"
 #include "places/slab.h"
@@ -118,7 +118,7 @@ static int lfht_dump(void *set, struct bench_dump *dump)
 static int lfht_create(void **set, u32 kind, size_t range)
 {
 	struct table *table = kmalloc(sizeof(*table), GFP_KERNEL);
-	unsigned long buckets = roundup_pow_of_two(range);
+	unsigned long buckets = roundup_pow_of_two(range / 2);
 
 	get_random_bytes(&table->seed, sizeof(table->seed));
 	table->lfht = cds_lfht_new_flavor(buckets, buckets, buckets, 0, &urcu_memb_flavor, NULL);

@@ -47,7 +47,7 @@ def arguments() -> argparse.Namespace:
     add("--rounds", type=positive, help="rounds of every job")
     add("--ms", type=positive, help="milliseconds of every trial")
     add("--grid", action="store_true",
-        help="all of 1-9 updaters by 0-5 iterators, at every size (takes hours)")
+        help="all of 1-9 updaters by 0-5 iterators, at every size and for every peer (hours)")
     add("--merge", action="store_true", help=f"replace these jobs' results in {LAST}")
     add("--list", action="store_true", help="print each job's command, and run nothing")
     add("--docs", action="store_true", help=f"refresh {PAGE} from {LAST}, and run nothing")

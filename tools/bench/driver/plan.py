@@ -82,12 +82,10 @@ def native_jobs(place: str, groups: dict[str, Sequence[str]], cores: int,
     for name, group in groups.items():
         threads = grid(cores, whole) if cores > 1 or whole else [(1, 0), (1, 1), (1, 3), (5, 0)]
         yield Job(place, f"threads-{name}", "rate", group, mixes=MIXES, threads=threads)
-    for bits in (12, 14, 20, 24):
+    for bits in (12, 14, 20, 24) if whole else (12, 14, 20):
         for name, group in groups.items():
-            # One core takes a minute to fill the trees that far.
-            if bits < 24 or cores > 1 or whole or name == "hash":
-                yield Job(place, f"size{bits}-{name}", "rate", group, [1 << bits], MIXES,
-                          grid(cores, True) if whole else fitting(cores))
+            yield Job(place, f"size{bits}-{name}", "rate", group, [1 << bits], MIXES,
+                      grid(cores, True) if whole else fitting(cores))
 
 
 def torn_job(place: str, who: Sequence[str], ms: int) -> Job:
@@ -99,9 +97,13 @@ def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
     groups["hash"] = ["hash", "lfht"]
     yield from native_jobs("user", groups, cores, whole)
     yield torn_job("user", [*SETS, *(f"{s}-bare" for s in SETS), "lfht"], 200)
+    # Filling a set this large takes a long time, so by default it is done for ours alone.
+    for name in () if whole else SETS:
+        yield Job("user", f"size24-{name}", "rate", [name], [1 << 24], MIXES, fitting(cores),
+                  rounds=2)
     for name in SETS:
         yield Job("user", f"scale-{name}", "rate", [name], [MILLION_KEYS, 10 * MILLION_KEYS],
-                  threads=[(0, 1)], rounds=5, ms=100)
+                  threads=[(0, 1)], rounds=3, ms=100)
 
 
 def kernel_jobs(cores: int, whole: bool) -> Iterator[Job]:
@@ -147,5 +149,5 @@ def plan(mode: str, cores: int, kvm: bool, whole: bool) -> list[Job]:
     if not kvm:
         # User-Mode Linux has one CPU, on which dumps and writers seldom overlap.
         jobs.append(torn_job("smp", [*SETS, "rhashtable", "maple", "rbtree"], 400))
-    left_out = {"full": (), "quick": ("size24", "size14"), "smoke": ("size",)}[mode]
+    left_out = {"full": (), "quick": ("size24", "scale"), "smoke": ("size",)}[mode]
     return [shorten(job, mode) for job in jobs if not job.name.startswith(left_out)]

@@ -14,7 +14,7 @@ from targets import headlines
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#555555")
 COLOUR_OF = {"hash": 0, "bst": 1, "chromatic": 2, "lfht": 3, "rhashtable": 3, "maple": 4,
              "rbtree": 6}
-STYLE = ("set border 3 lc '#666666'", "set tics nomirror out scale 0.5",
+STYLE = ("set border 3 lc '#666666'", "set tics nomirror out scale 0.5 tc '#000000'",
          "set grid ytics lc '#cccccc'", "set errorbars small")
 
 
@@ -123,13 +123,14 @@ def ratios(run: Run) -> Optional[Plot]:
     rows = headlines(run)
     if not rows:
         return None
-    data, tics = [], []
+    data, tics, values = [], [], []
     for y, row in enumerate(rows):
         assert row.figure
         data.append(f"{-y} {row.figure.median} {row.figure.low} {row.figure.high} "
                     f"{row.bound} {int(row.met)} {int(row.at_most)}")
         emulated = " (emulated)" * ("emulated" in run.settings[row.place].label)
         tics.append(f'"{row.measure}{emulated}: {row.set}" {-y}')
+        values.append(f'"{row.figure.median:.2f}" {-y}')
     parts = [f"$d using ($7 == {most} ? $5 : NaN):1 with points pt {shape} ps 0.9 lc '#555555' "
              f"title 'at {word}'" for most, shape, word in ((0, 8, "least"), (1, 10, "most"))]
     parts += [f"$d using ($6 == {met} ? $2 : NaN):1:3:4 with xerrorbars pt 7 lw 2 "
@@ -138,7 +139,9 @@ def ratios(run: Run) -> Optional[Plot]:
     return Plot(920, 110 + 18 * len(rows), [
         *STYLE, "$d << END", *data, "END", f"set ytics ({', '.join(tics)}) scale 0",
         f"set yrange [{-len(rows)}:1]", "set logscale x 2", "set format x '%.3g'",
-        "set grid xtics", "set key above horizontal right samplen 1", "set rmargin 3",
+        "set grid xtics", "set key above horizontal right samplen 1",
+        f"set y2tics ({', '.join(values)}) scale 0", f"set y2range [{-len(rows)}:1]",
+        "set lmargin at screen 0.54", "set rmargin at screen 0.93",
         "set xlabel 'measured ratio and its target'", "plot " + ", ".join(parts)])
 
 

@@ -82,10 +82,10 @@ def parallel_costs(samples: Samples, place: str) -> Iterator[Target]:
         for mix in MIXES:
             yield Target("two updaters, over one", name, mix, place, 1.7,
                          rates(rate, name, mix, 2), rates(rate, name, mix))
-    for label, updaters in (("under the same", 1), ("of the idle set", 0)):
+    for label, updaters in (("a bare walk's", 1), ("an idle bare walk's", 0)):
         for name in SETS:
             for mix in MIXES:
-                yield Target(f"snapshot time under an updater, over a bare walk {label}",
+                yield Target(f"snapshot time under an updater, over {label}",
                              name, mix, place, 1.5, walk.where(who=name, mix=mix, updaters=1),
                              walk.where(who=f"{name}-walk", mix=mix, updaters=updaters),
                              at_most=True)
@@ -95,7 +95,7 @@ def range_costs(samples: Samples, place: str) -> Iterator[Target]:
     for label, metric in (("the same keys", "neighbours_ns"), ("random keys", "anywhere_ns")):
         for name in TREES:
             job = samples.where(job=f"range-{name}")
-            yield Target(f"time of a 100-key range, over 100 lookups of {label}", name, "",
+            yield Target(f"100-key range time, over 100 lookups of {label}", name, "",
                          place, 1.0, job.where(metric="range_ns"), job.where(metric=metric),
                          at_most=True)
 
@@ -104,7 +104,7 @@ def size_costs(samples: Samples) -> Iterator[Target]:
     for name in SETS:
         job = samples.where(place="user", job=f"scale-{name}")
         small = min((s.range for s in job), default=MILLION_KEYS)
-        yield Target("snapshot time a key at 10 million keys, over 1 million", name, "", "user",
+        yield Target("snapshot time a key at 10 million, over 1 million", name, "", "user",
                      1.5, job.where(range=10 * small), job.where(range=small),
                      at_most=True, scale=0.1)
     for name in SETS:
