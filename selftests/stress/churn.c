@@ -103,8 +103,8 @@ static void watch_windows(struct actor *actor)
 	unsigned int round = actor->lane;
 
 	do {
-		bool whole = round++ % 2;
-		u64 lane = whole ? 0 : round / 2 % WRITERS, end = whole ? WRITERS : lane + 1;
+		bool all = round++ % 2;
+		u64 lane = all ? 0 : round / 2 % WRITERS, end = all ? WRITERS : lane + 1;
 		struct snapset_view *view;
 
 		view = snapset_snapshot(actor->set, lane << LANE_SHIFT, (end << LANE_SHIFT) - 1, 0);
@@ -118,16 +118,13 @@ static void watch_windows(struct actor *actor)
 
 void test_windows(u32 kind)
 {
-	struct snapset *set = snapset_create(kind, 0);
-	struct snapset_stats stats;
+	struct snapset *set = must_create(kind, 0);
 	u32 n;
 
-	CHECK(!IS_ERR(set));
 	for (n = 0; n < WRITERS * WINDOW; n++)
 		CHECK(snapset_insert(set, nth_key(n % WRITERS, n / WRITERS), GFP_KERNEL) == 1);
 	play(set, slide_window, watch_windows, 2);
-	snapset_read_stats(set, &stats);
-	CHECK(stats.count == WRITERS * WINDOW);
+	CHECK(stats_of(set).count == WRITERS * WINDOW);
 	snapset_put(set);
 }
 
@@ -162,9 +159,8 @@ static void drain(struct actor *actor)
 
 void test_drain(u32 kind)
 {
-	struct snapset *set = snapset_create(kind, 0);
+	struct snapset *set = must_create(kind, 0);
 
-	CHECK(!IS_ERR(set));
 	play(set, produce, drain, 1);
 	snapset_put(set);
 }

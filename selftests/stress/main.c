@@ -10,7 +10,61 @@ static const struct {
 } tests[] = {
 	{ "snapshots show unbroken windows", test_windows },
 	{ "a drain yields each key once", test_drain },
+	{ "bad arguments are refused", test_arguments },
+	{ "batches", test_batches },
+	{ "a large set grows, is listed and shrinks", test_large },
+	{ "a killed caller changes nothing", test_killed },
+	{ "starting and building survive each failed allocation", test_no_memory },
+	{ "a large snapshot survives each failed allocation", test_no_memory_to_sort },
+	{ "capacity", test_capacity },
+	{ "the limit on sets", test_quota },
+	{ "the limit on views", test_view_limit },
+	{ "the limit on working memory", test_work_limit },
+	{ "insertions stop while frees are held up", test_flood },
+	{ "dead sets do not pile up", test_dying_sets },
+	{ "too many CPUs are refused", test_too_many_cpus },
+	{ "a fetch gets the keys that arrive during the swing", test_late_keys },
 };
+
+static __thread struct {
+	enum snapset_point point;
+	void (*fn)(struct snapset *set);
+	struct snapset *set;
+} hook;
+
+void at_point(enum snapset_point point, void (*fn)(struct snapset *set), struct snapset *set)
+{
+	hook = (typeof(hook)){ point, fn, set };
+}
+
+bool snapset_pause(enum snapset_point point, u64 arg)
+{
+	void (*fn)(struct snapset *set) = hook.fn;
+
+	if (fn && point == hook.point) {
+		hook.fn = NULL;
+		fn(hook.set);
+	}
+	return false;
+}
+
+void fill(struct snapset *set, u32 from, u32 to, gfp_t gfp)
+{
+	while (from < to)
+		CHECK(snapset_insert(set, filler(from++), gfp) == 1);
+}
+
+/* Check that @view holds the first @count fillers in order, and free it. */
+void check_filled(struct snapset_view *view, u32 count)
+{
+	size_t i;
+	u64 key;
+
+	CHECK(!IS_ERR(view) && view->count == count);
+	snapset_view_for_each(view, i, key)
+		CHECK((u32)key < count && key == filler(key) && (!i || view->keys[i - 1] < key));
+	snapset_view_free(view);
+}
 
 int main(void)
 {
@@ -24,6 +78,7 @@ int main(void)
 			snapset_limits = (struct snapset_limits){};
 			CHECK(!snapset_core_init());
 			tests[i].run(kind);
+			CHECK(!hook.fn);
 			snapset_core_exit();
 			printf("ok %u %s: %s\n", ++number, snapset_kind_name(kind), tests[i].name);
 		}

@@ -6,11 +6,59 @@
 #include <shim/shim.h>
 
 #include "core/core.h"
+#include "sets/pause.h"
 
 #define STRESS_THREADS	8
 
 #define CHECK(x)	((x) ? (void)0 : shim_warn(SHIM_HERE, #x))
 
+static inline struct snapset *must_create(u32 kind, u64 max_keys)
+{
+	struct snapset *set = snapset_create(kind, max_keys);
+
+	CHECK(!IS_ERR(set));
+	return set;
+}
+
+static inline struct snapset_stats stats_of(struct snapset *set)
+{
+	struct snapset_stats stats;
+
+	snapset_read_stats(set, &stats);
+	return stats;
+}
+
+/* The keys that fill() puts in: distinct, scattered, and with @n in the low half. */
+static inline u64 filler(u32 n)
+{
+	return (u64)(n * 0x9e3779b1U) << 32 | n;
+}
+
+static inline struct snapset_view *whole(struct snapset *set)
+{
+	return snapset_snapshot(set, 0, U64_MAX, 0);
+}
+
+void fill(struct snapset *set, u32 from, u32 to, gfp_t gfp);
+void check_filled(struct snapset_view *view, u32 count);
+
+/* Have this thread call @fn with @set when it next comes to a pause @point. */
+void at_point(enum snapset_point point, void (*fn)(struct snapset *set), struct snapset *set);
+
+void test_arguments(u32 kind);
+void test_batches(u32 kind);
+void test_large(u32 kind);
+void test_killed(u32 kind);
+void test_no_memory(u32 kind);
+void test_no_memory_to_sort(u32 kind);
+void test_capacity(u32 kind);
+void test_quota(u32 kind);
+void test_view_limit(u32 kind);
+void test_work_limit(u32 kind);
+void test_flood(u32 kind);
+void test_dying_sets(u32 kind);
+void test_too_many_cpus(u32 kind);
+void test_late_keys(u32 kind);
 void test_windows(u32 kind);
 void test_drain(u32 kind);
 

@@ -27,7 +27,7 @@ SHIM_CHECKED := -Itools/shim/threads -DSHIM_CHECKED
 shim-objects = $(patsubst %.c,build/shim/$1/%.o,$2)
 
 define shim-build
-build/shim/$1/%.o: %.c tools/shim/shim.mk | $$(SHIM_HEADERS)
+build/shim/$1/%.o: %.c tools/shim/shim.mk $(lastword $(filter mk/%,$(MAKEFILE_LIST))) | $$(SHIM_HEADERS)
 	@mkdir -p $$(@D)
 	@gcc $$(SHIM_CFLAGS) $2 -MMD -MP -c -o $$@ $$<
 

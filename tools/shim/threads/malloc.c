@@ -11,9 +11,10 @@ void *kmalloc(size_t size, gfp_t gfp)
 	void *object;
 
 	might_sleep_if(gfpflags_allow_blocking(gfp));
+	/* As with vmalloc() in older kernels, even __GFP_NOFAIL may fail a killed task. */
 	if (shim_fail_from > 1)
 		shim_fail_from--;
-	else if (shim_fail_from && !(gfp & __GFP_NOFAIL))
+	else if (shim_fail_from && (shim_killed || !(gfp & __GFP_NOFAIL)))
 		return NULL;
 
 	if (posix_memalign(&object, size % L1_CACHE_BYTES ? sizeof(long) : L1_CACHE_BYTES, size))

@@ -82,7 +82,7 @@ static void *worker(void *arg)
 void shim_start(unsigned int threads)
 {
 	nr_cpu_ids = threads + 1;
-	WARN_ON_ONCE(nr_cpu_ids > NR_CPUS);
+	WARN_ON_ONCE(nr_cpu_ids > ARRAY_SIZE(cpu_taken));
 	shim_thread_enter();
 	the_queue.stopping = false;
 	WARN_ON_ONCE(pthread_create(&the_queue.worker, NULL, worker, &the_queue));

@@ -30,7 +30,7 @@
 #define prefetch(p)		__builtin_prefetch(p)
 #define prefetchw(p)		__builtin_prefetch(p, 1)
 #define barrier()		__atomic_signal_fence(__ATOMIC_SEQ_CST)
-#define BUILD_BUG_ON(x)		_Static_assert(!(x), #x)
+#define BUILD_BUG_ON(x)		((void)sizeof(char[1 - 2 * !!(x)]))
 #define shim_string(x)		#x
 #define __stringify(x)		shim_string(x)
 #define SHIM_HERE		__FILE__ ":" __stringify(__LINE__)
@@ -109,8 +109,8 @@ static inline size_t array_size(size_t a, size_t b)
 	return __builtin_mul_overflow(a, b, &a) ? SIZE_MAX : a;
 }
 
-#define struct_size(p, member, n) \
-	({ typeof(p) _p; size_add(sizeof(*_p), array_size(n, sizeof(*_p->member))); })
+#define struct_size(p, array, n) \
+	({ typeof(p) _p; size_add(sizeof(*_p), array_size(n, sizeof((*_p).array[0]))); })
 
 #define ERR_PTR(err)		((void *)(long)(err))
 #define PTR_ERR(p)		((long)(p))

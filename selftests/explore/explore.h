@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Scenarios, the calls that they make, and the searches through their schedules. */
+#ifndef _EXPLORE_EXPLORE_H
+#define _EXPLORE_EXPLORE_H
+
+#include "core/core.h"
+#include "machine.h"
+
+/* Scripts use the keys below this, so that a set's contents fit a word. */
+#define KEYS		64
+#define MAX_CALLS	64
+#define MAX_BOUND	5
+
+/* Things that a scenario can be meant to bring about. Rebalancing steps follow. */
+enum event {
+	EVENT_JOIN,		/* an iterator shares another's collector */
+	EVENT_RESTART,		/* a collector is poisoned */
+	EVENT_RESUME,		/* a walk goes on in another section */
+	EVENT_MIGRATE,		/* a hash bucket is frozen and copied */
+	EVENT_HELP,		/* a thread freezes a node for another's SCX */
+	EVENT_STEP
+};
+
+#define STEP_EVENT(step, side)	BIT(EVENT_STEP + 2 * (step) + (side))
+
+/**
+ * struct scenario - a small set, and what a few threads do to it
+ * @name: with the name of a kind before it, what the command line calls it
+ * @kinds: a bit for each SNAPSET_KIND_* to run it on; 0 for all
+ * @setup: script that prepares the set; see script.c
+ * @threads: a script for each thread, with "|" between them
+ * @bound: preemptions in the full exhaustive search
+ * @quick: preemptions in the quick one
+ * @yields: bits of the pause points after which a switch is no preemption
+ * @expect: bits of the events that the exhaustive search must meet
+ * @faults: also fail each allocation, and kill at each test for a signal
+ * @cpus: CPUs to share, if not one for each thread
+ * @migrate: see &struct machine
+ * @reuse: likewise
+ * @knobs: where not 0, lower than usual; min_chunks counts those for the CPUs too,
+ *	and first_block is in records
+ * @limits: where not 0, lower than usual
+ */
+struct scenario {
+	const char *name;
+	unsigned int kinds;
+	const char *setup;
+	const char *threads;
+	unsigned int bound;
+	unsigned int quick;
+	unsigned long yields;
+	unsigned long expect;
+	bool faults;
+	unsigned int cpus;
+	bool migrate;
+	bool reuse;
+	struct explore_knobs knobs;
+	struct snapset_limits limits;
+};
+
+/**
+ * struct call - one word of a script, and what came of it in this run
+ * @text: the word, not terminated
+ * @verb: its first letter
+ * @thread: who makes it
+ * @key: its key, or the first of its range
+ * @keys: bits of its range, or of its new contents
+ * @invoked: the number of its first step; 0 until then
+ * @returned: the number of its last; 0 until then
+ * @result: what it returned; for a snapshot, the count or the error
+ * @seen: bits of the keys in its view
+ */
+struct call {
+	const char *text;
+	char verb;
+	unsigned int thread;
+	unsigned int key;
+	u64 keys;
+	unsigned int invoked;
+	unsigned int returned;
+	long result;
+	u64 seen;
+};
+
+/**
+ * struct tally - what a search has done
+ * @schedules: runs
+ * @steps: their steps
+ * @stalls: runs in which a thread was stopped until the others had finished
+ * @faults: runs that met their fault
+ * @events: bits of the events met
+ * @outcomes: a filter with a bit for each combination of results met
+ */
+struct tally {
+	u64 schedules;
+	u64 steps;
+	u64 stalls;
+	u64 faults;
+	unsigned long events;
+	unsigned long outcomes[BIT(16) / BITS_PER_LONG];
+};
+
+/* The highest key stands for U64_MAX, so that both ends of the range are met. */
+static inline u64 real_key(unsigned int key)
+{
+	return key == KEYS - 1 ? U64_MAX : key;
+}
+
+static inline u64 key_bit(u64 key)
+{
+	if (key >= KEYS - 1 && key != U64_MAX)
+		fail("invented key: %llu", key);
+	return BIT_ULL(key % KEYS);
+}
+
+/* scenarios.c, generate.c */
+extern const struct scenario scenarios[];
+extern const unsigned int nr_scenarios;
+void scenario_generate(struct scenario *scenario, u32 kind, u64 seed);
+
+/* script.c */
+extern bool skip_rebalancing;
+unsigned int script_parse(const char *script, struct call *calls);
+void script_perform(struct snapset *set, struct call *call);
+
+/* history.c */
+bool history_linearizable(const struct call *calls, unsigned int count, u64 start, u64 end);
+void history_print(const struct call *calls, unsigned int count);
+
+/* structure.c */
+u64 structure_check(struct snapset *set, bool tidy);
+
+/* run.c */
+extern struct tally tally;
+void run_prepare(const struct scenario *scenario, u32 kind);
+bool run_once(void);
+void run_print_history(void);
+
+/* exhaust.c, random.c, replay.c */
+void search_exhaustively(unsigned int bound, bool reduce);
+void search_faults(unsigned int bound);
+unsigned int random_below(u64 *state, unsigned int limit);
+void search_randomly(u64 seed, unsigned int runs);
+void search_stalls(u64 seed);
+void replay_catch_crashes(const char *program, const char *name);
+void replay(const char *recipe);
+const char *__asan_default_options(void);
+const char *__ubsan_default_options(void);
+
+#endif /* _EXPLORE_EXPLORE_H */

@@ -1,0 +1,266 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The explorer's command line. Each scenario runs in a process of its own. */
+#include <fnmatch.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "explore.h"
+
+#define GENERATED	"seed-"
+
+static const char usage[] =
+	"Usage: explore [OPTION]... [PATTERN]...\n"
+	"Explores the scenarios whose names match a PATTERN, or all, and prints TAP.\n"
+	"KIND/" GENERATED "N names a generated scenario.\n"
+	"\n"
+	"  --quick          use each scenario's lower bound, and fewer random runs\n"
+	"  --bound N        use this bound on preemptions for all\n"
+	"  --runs N         random schedules for each scenario\n"
+	"  --generate N     generated scenarios for each kind\n"
+	"  --seed N         where the random choices start (1)\n"
+	"  --unreduced      also search without the reduction, and compare the results\n"
+	"  --replay RECIPE  run the schedule that a failure printed, step by step\n"
+	"  --list           print the scenarios\n";
+
+enum phase { EXHAUSTIVE, RACES, FAULTS, RANDOM, STALLS, PHASES };
+
+/* The schedules of all scenarios, in memory that their processes share. */
+static struct totals {
+	u64 schedules[PHASES];
+	u64 steps;
+} *totals;
+
+static long bound = -1, runs = -1, generate = -1, seed = 1;
+static int quick, unreduced, list;
+static const char *program, *recipe;
+static char **patterns;
+static unsigned int tests, failures;
+
+static void print_since(const struct totals *start)
+{
+	static const char * const names[] = {
+		"exhaustive", "for races", "with a fault", "random", "with a thread stopped"
+	};
+	enum phase phase;
+
+	for (phase = 0; phase < PHASES; phase++)
+		if (totals->schedules[phase] != start->schedules[phase])
+			printf("%llu %s, ", totals->schedules[phase] - start->schedules[phase],
+			       names[phase]);
+	printf("%llu steps\n", totals->steps - start->steps);
+}
+
+static void end_phase(enum phase phase, u64 schedules)
+{
+	totals->schedules[phase] += schedules;
+	totals->steps += tally.steps;
+	tally = (struct tally){};
+}
+
+static void check_reduction(unsigned int depth)
+{
+	struct tally reduced = tally;
+
+	tally = (struct tally){};
+	search_exhaustively(depth, false);
+	printf("# %llu schedules without the reduction\n", tally.schedules);
+	if (tally.events != reduced.events ||
+	    memcmp(tally.outcomes, reduced.outcomes, sizeof(tally.outcomes)))
+		fail("the reduction loses outcomes");
+	tally = reduced;
+}
+
+static void search_written(const struct scenario *scenario)
+{
+	unsigned int depth = bound >= 0 ? bound : quick ? scenario->quick : scenario->bound;
+
+	search_exhaustively(depth, true);
+	if (depth >= scenario->quick && scenario->expect & ~tally.events)
+		fail("the scenario misses its aim: events %#lx", scenario->expect & ~tally.events);
+	if (unreduced)
+		check_reduction(depth);
+	end_phase(EXHAUSTIVE, tally.schedules);
+
+	/* Two accesses race in any order of them, so this needs fewer preemptions. */
+	machine.races = true;
+	search_exhaustively(depth > 1, true);
+	machine.races = false;
+	end_phase(RACES, tally.schedules);
+
+	if (scenario->faults)
+		search_faults(depth ? depth - 1 : 0);
+	end_phase(FAULTS, tally.faults);
+}
+
+static void search(const struct scenario *scenario)
+{
+	long i, random_runs = scenario->name ? runs : runs / 4;
+
+	if (scenario->name)
+		search_written(scenario);
+	search_randomly(seed, random_runs);
+	end_phase(RANDOM, tally.schedules);
+
+	/* A thread that stops with interrupts off takes its CPU with it. */
+	for (i = 0; !machine_shares_cpus() && (long)tally.stalls < random_runs / 4; i++)
+		search_stalls(seed + i);
+	end_phase(STALLS, tally.stalls);
+}
+
+static void test(const struct scenario *scenario, u32 kind, const char *name)
+{
+	struct totals start = *totals;
+	int status = -1;
+	pid_t child;
+
+	if (list) {
+		printf("%-32s after \"%s\", threads \"%s\"\n", name, scenario->setup,
+		       scenario->threads);
+		tests++;
+		return;
+	}
+	fflush(stdout);
+	child = fork();
+	if (!child) {
+		replay_catch_crashes(program, name);
+		run_prepare(scenario, kind);
+		if (recipe)
+			replay(recipe);
+		else
+			search(scenario);
+		exit(EXIT_SUCCESS);
+	}
+	if (child < 0 || waitpid(child, &status, 0) < 0)
+		perror(program);
+	failures += status != 0;
+	printf("%sok %u %s\n", status ? "not " : "", ++tests, name);
+	if (!status && !recipe) {
+		printf("#   ");
+		print_since(&start);
+	}
+}
+
+static bool wanted(const char *name)
+{
+	char **pattern;
+
+	for (pattern = patterns; *pattern; pattern++)
+		if (!fnmatch(*pattern, name, 0))
+			return true;
+	return !*patterns;
+}
+
+static void test_generated(u32 kind, long number, bool named)
+{
+	struct scenario scenario;
+	char name[64];
+
+	snprintf(name, sizeof(name), "%s/" GENERATED "%ld", snapset_kind_name(kind), number);
+	if (!named && !wanted(name))
+		return;
+	scenario_generate(&scenario, kind, number);
+	test(&scenario, kind, name);
+}
+
+static void test_kind(u32 kind)
+{
+	const struct scenario *scenario;
+	char name[64], **pattern;
+	long i;
+
+	for (scenario = scenarios; scenario < scenarios + nr_scenarios; scenario++) {
+		snprintf(name, sizeof(name), "%s/%s", snapset_kind_name(kind), scenario->name);
+		if ((!scenario->kinds || scenario->kinds & BIT(kind)) && wanted(name))
+			test(scenario, kind, name);
+	}
+	for (i = seed; i < seed + generate; i++)
+		test_generated(kind, i, false);
+
+	snprintf(name, sizeof(name), "%s/" GENERATED "%%ld", snapset_kind_name(kind));
+	for (pattern = patterns; *pattern; pattern++)
+		if (sscanf(*pattern, name, &i) == 1 && (i < seed || i >= seed + generate))
+			test_generated(kind, i, true);
+}
+
+static long parse_count(const char *text, long most)
+{
+	char *end;
+	long value = strtol(text, &end, 10);
+
+	if (end == text || *end || value < 0 || value > most) {
+		fprintf(stderr, "%s: \"%s\" is not a number from 0 to %ld\n", program, text, most);
+		exit(2);
+	}
+	return value;
+}
+
+static void parse_options(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "quick", no_argument, &quick, 1 },
+		{ "bound", required_argument, NULL, 'b' },
+		{ "runs", required_argument, NULL, 'n' },
+		{ "generate", required_argument, NULL, 'g' },
+		{ "seed", required_argument, NULL, 's' },
+		{ "unreduced", no_argument, &unreduced, 1 },
+		{ "replay", required_argument, NULL, 'r' },
+		{ "list", no_argument, &list, 1 },
+		{ "help", no_argument, NULL, 'h' },
+		{}
+	};
+	int option;
+
+	program = argv[0];
+	while ((option = getopt_long(argc, argv, "h", options, NULL)) != -1) {
+		if (option == 'b') {
+			bound = parse_count(optarg, MAX_BOUND);
+		} else if (option == 'n') {
+			runs = parse_count(optarg, INT_MAX);
+		} else if (option == 'g') {
+			generate = parse_count(optarg, INT_MAX);
+		} else if (option == 's') {
+			seed = parse_count(optarg, INT_MAX);
+		} else if (option == 'r') {
+			recipe = optarg;
+		} else if (option) {
+			fputs(usage, option == 'h' ? stdout : stderr);
+			exit(option == 'h' ? EXIT_SUCCESS : 2);
+		}
+	}
+	patterns = argv + optind;
+	if (runs < 0)
+		runs = quick ? 1000 : 10000;
+	if (generate < 0)
+		generate = quick ? 40 : 200;
+}
+
+int main(int argc, char **argv)
+{
+	u32 kind;
+
+	parse_options(argc, argv);
+	totals = mmap(NULL, sizeof(*totals), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS,
+		      -1, 0);
+	if (totals == MAP_FAILED) {
+		perror(program);
+		return EXIT_FAILURE;
+	}
+	for (kind = 1; snapset_kind_name(kind); kind++)
+		test_kind(kind);
+	if (!tests) {
+		fprintf(stderr, "%s: no scenario has such a name; see --list\n", program);
+		return 2;
+	}
+	if (list)
+		return EXIT_SUCCESS;
+
+	printf("1..%u\n", tests);
+	if (!recipe) {
+		printf("# %u failed; ", failures);
+		print_since(&(struct totals){});
+	}
+	return failures ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Schedules by random priorities (Burckhardt, Kothari, Musuvathi and Nagarakatte,
+ * "A Randomized Scheduler with Probabilistic Guarantees of Finding Bugs", ASPLOS
+ * 2010): the enabled thread of highest priority runs, and at a few random steps
+ * the running one drops below all others.
+ */
+#include "explore.h"
+
+#define MAX_CHANGES	12
+
+/**
+ * struct plan - one schedule
+ * @priority: of each thread
+ * @changes: the steps at which a priority drops; 0 is none
+ * @victim: a thread to stop, or MAIN_THREAD
+ * @victim_steps: the steps that it takes before that
+ */
+struct plan {
+	int priority[MAX_THREADS];
+	unsigned int changes[MAX_CHANGES];
+	unsigned int victim;
+	unsigned int victim_steps;
+};
+
+static struct plan plan;
+static bool stalled;
+
+unsigned int random_below(u64 *state, unsigned int limit)
+{
+	u64 bits = *state += GOLDEN_RATIO_64;
+
+	bits = (bits ^ bits >> 31) * GOLDEN_RATIO_64;
+	bits = (bits ^ bits >> 29) * GOLDEN_RATIO_64;
+	return (bits >> 32) * limit >> 32;
+}
+
+static unsigned int choose(unsigned int enabled)
+{
+	unsigned int i, id, best;
+
+	for (i = 0; machine.steps && i < MAX_CHANGES; i++)
+		if (plan.changes[i] == machine.steps)
+			plan.priority[machine.frames[machine.steps - 1].thread] = -machine.steps;
+
+	/* The victim goes on only when the others are done, so that all can be checked. */
+	if (!plan.victim_steps && enabled & BIT(plan.victim)) {
+		stalled = true;
+		enabled = enabled & ~BIT(plan.victim) ?: enabled;
+	}
+	best = __ffs(enabled);
+	for_each_thread(id, enabled)
+		if (plan.priority[id] > plan.priority[best])
+			best = id;
+	if (best == plan.victim && plan.victim_steps)
+		plan.victim_steps--;
+	return best;
+}
+
+/* The last run tells about how long the next will be. */
+static struct plan random_plan(u64 *state)
+{
+	struct plan new = { .victim = MAIN_THREAD };
+	unsigned int i, changes = 1 + random_below(state, MAX_CHANGES);
+
+	for (i = 0; i < machine.threads; i++)
+		new.priority[i] = random_below(state, INT_MAX);
+	for (i = 0; i < changes; i++)
+		new.changes[i] = random_below(state, machine.steps + 1);
+	return new;
+}
+
+/* Every eighth run also looks for data races, which is slow. */
+void search_randomly(u64 seed, unsigned int runs)
+{
+	machine.choose = choose;
+	while (runs--) {
+		plan = random_plan(&seed);
+		machine.races = runs % 8 == 0;
+		run_once();
+	}
+	machine.races = false;
+}
+
+/* In one random schedule, stop each thread at each of its steps. */
+void search_stalls(u64 seed)
+{
+	struct plan base = random_plan(&seed);
+
+	machine.choose = choose;
+	for (base.victim = 0; base.victim < machine.threads; base.victim++) {
+		base.victim_steps = 0;
+		do {
+			base.victim_steps++;
+			plan = base;
+			stalled = false;
+			run_once();
+			tally.stalls += stalled;
+		} while (stalled);
+	}
+}

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+/* One run of a scenario: from the saved state, through the threads, to the verdict. */
+#include <stdio.h>
+
+#include "core/body.h"
+#include "core/haul.h"
+#include "explore.h"
+#include "sets/pause.h"
+
+struct explore_knobs explore_knobs;
+struct tally tally;
+
+static const struct scenario *scenario;
+static struct snapset *set;
+static struct call calls[MAX_CALLS];
+static unsigned int nr_calls;
+static u64 start_keys;
+/* Bytes that the core holds with no set, and that a set does not count as its own. */
+static size_t core_bytes, uncounted_bytes;
+
+/* The hash is the key backwards, so that its low bits choose the bucket. */
+u32 hsiphash_2u32(u32 low, u32 high, const hsiphash_key_t *key)
+{
+	u32 hash = 0;
+
+	for (low %= KEYS; low; low &= low - 1)
+		hash |= BIT(31 - __ffs(low));
+	return hash;
+}
+
+void get_random_bytes(void *buffer, size_t bytes)
+{
+	memset(buffer, 0, bytes);
+}
+
+void shim_warn(const char *where, const char *condition)
+{
+	fail("warning: %s at %s", condition, where);
+}
+
+bool snapset_pause(enum snapset_point point, u64 arg)
+{
+	if (running->id == MAIN_THREAD)
+		return point == SNAPSET_AT_CLEANUP && skip_rebalancing;
+
+	if (scenario->yields & BIT(point))
+		sched_yield_here();
+	if (point == SNAPSET_AT_WALK_BREAK)
+		tally.events |= BIT(EVENT_RESUME);
+	else if (point == SNAPSET_AT_HASH_FROZEN)
+		tally.events |= BIT(EVENT_MIGRATE);
+	else if (point == SNAPSET_AT_SCX_FROZEN && !running->pinned)
+		tally.events |= BIT(EVENT_HELP);
+	else if (point == SNAPSET_AT_REBALANCED)
+		tally.events |= BIT(EVENT_STEP + arg);
+	return false;
+}
+
+static void play(unsigned int id)
+{
+	unsigned int i;
+
+	/* A thread may sleep only where memory is short. */
+	if (scenario->limits.retired_bytes || scenario->limits.log_bytes ||
+	    scenario->limits.work_bytes || scenario->knobs.min_chunks || machine.fault.kind)
+		running->may_wait = BIT(WAIT_TICK);
+	for (i = 0; i < nr_calls; i++)
+		if (calls[i].thread == id)
+			script_perform(set, &calls[i]);
+}
+
+static void set_up_machine(void)
+{
+	const struct explore_knobs *knobs = &scenario->knobs;
+	unsigned int i;
+
+	nr_calls = script_parse(scenario->threads, calls);
+	machine.threads = calls[nr_calls - 1].thread + 1;
+	WARN_ON_ONCE(machine.threads > MAX_THREADS);
+	machine.cpus = scenario->cpus ?: machine.threads;
+	machine.migrate = scenario->migrate;
+	machine.reuse = scenario->reuse;
+	machine.body = play;
+	for (i = 0; i < nr_calls; i++)
+		if (calls[i].verb == 'w')
+			machine.worker = BIT(calls[i].thread);
+	nr_cpu_ids = machine.cpus;
+
+	explore_knobs = (struct explore_knobs){
+		.walk_slice = knobs->walk_slice ?: KEYS,
+		.walk_stack = knobs->walk_stack ?: KEYS,
+		.min_chunks = knobs->min_chunks ? knobs->min_chunks - (long)machine.cpus : KEYS,
+		.first_block = sizeof(struct snapset_haul) +
+			       (knobs->first_block ?: 16) * sizeof(struct snapset_record),
+		.patience = knobs->patience ?: KEYS,
+	};
+	snapset_limits = scenario->limits;
+}
+
+/* Build the scenario's set, once in the life of a process. */
+void run_prepare(const struct scenario *chosen, u32 kind)
+{
+	struct call setup[MAX_CALLS];
+	struct snapset_stats stats;
+	unsigned int i, count;
+
+	scenario = chosen;
+	set_up_machine();
+	WARN_ON_ONCE(snapset_core_init());
+	core_bytes = memory_in_use();
+	set = snapset_create(kind, 0);
+	WARN_ON_ONCE(IS_ERR(set));
+
+	count = script_parse(scenario->setup, setup);
+	for (i = 0; i < count; i++)
+		script_perform(set, &setup[i]);
+	snapset_core_drain();
+	start_keys = structure_check(set, !skip_rebalancing);
+	snapset_read_stats(set, &stats);
+	uncounted_bytes = memory_in_use() - stats.bytes;
+	memory_save();
+}
+
+static bool faulted(void)
+{
+	return machine.fault.kind && threads[machine.fault.thread].faulted;
+}
+
+/* A call may fail only for a fault in its own thread, or for a lowered limit. */
+static void check_errors(void)
+{
+	long error = machine.fault.kind == FAULT_KILL ? -EINTR : -ENOMEM;
+	const struct call *call;
+
+	for (call = calls; call < calls + nr_calls; call++) {
+		if (call->result >= 0 || (threads[call->thread].faulted && call->result == error))
+			continue;
+		if (scenario->limits.retired_bytes && call->verb == '^' && call->result == -ENOMEM)
+			continue;
+		fail("unexpected error: %ld in T%u", call->result, call->thread);
+	}
+}
+
+static void check_set(void)
+{
+	struct snapset_stats stats;
+	u64 keys = structure_check(set, !faulted());
+
+	if (!history_linearizable(calls, nr_calls, start_keys, keys))
+		fail("not linearizable, from keys %#llx to %#llx", start_keys, keys);
+
+	snapset_read_stats(set, &stats);
+	if (stats.count != hweight64(keys))
+		fail("wrong count: %llu for %d keys", stats.count, hweight64(keys));
+	if (stats.bytes + uncounted_bytes != memory_in_use())
+		fail("leak: the set counts %llu bytes, and there are %zu", stats.bytes,
+		     memory_in_use() - uncounted_bytes);
+	tally.events |= !!stats.joins << EVENT_JOIN | !!stats.restarts << EVENT_RESTART;
+}
+
+static void check_release(void)
+{
+	struct snapset_usage usage;
+
+	snapset_put(set);
+	snapset_core_drain();
+	snapset_read_usage(&usage);
+	if (memory_in_use() != core_bytes)
+		fail("leak: %zu bytes outlive the set", memory_in_use() - core_bytes);
+	if (usage.set_bytes || usage.view_bytes || usage.work_bytes || usage.log_bytes)
+		fail("leak: memory is still charged after it was freed");
+}
+
+static void note_outcome(void)
+{
+	unsigned int i;
+	u64 hash = 0;
+
+	for (i = 0; i < nr_calls; i++)
+		hash = (hash + calls[i].result + (calls[i].seen << 8) + 1) * GOLDEN_RATIO_64;
+	__set_bit(hash >> 48, tally.outcomes);
+}
+
+/* Run the schedule that machine.choose() picks. Returns whether it met its fault. */
+bool run_once(void)
+{
+	unsigned int i;
+
+	memory_restore();
+	for (i = 0; i < nr_calls; i++) {
+		calls[i].invoked = 0;
+		calls[i].returned = 0;
+		calls[i].seen = 0;
+	}
+	sched_run();
+
+	if (snapset_reclaim_busy())
+		fail("leak: retired memory is stranded");
+	check_errors();
+	check_set();
+	check_release();
+	note_outcome();
+	tally.schedules++;
+	tally.steps += machine.steps;
+	tally.faults += faulted();
+	return faulted();
+}
+
+void run_print_history(void)
+{
+	printf("# after \"%s\", threads \"%s\":\n", scenario->setup, scenario->threads);
+	history_print(calls, nr_calls);
+}

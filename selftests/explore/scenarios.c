@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The written scenarios. Each starts with its name, its kinds, its setup, its
+ * threads, and its bounds for the full and the quick search. For the scripts, see
+ * script.c. A hash set puts a key into the bucket that its low bits name.
+ */
+#include "explore.h"
+#include "sets/chromatic.h"
+#include "sets/pause.h"
+
+#define ALL		0
+#define BST		BIT(SNAPSET_KIND_BST)
+#define HASH		BIT(SNAPSET_KIND_HASH)
+#define CHROMATIC	BIT(SNAPSET_KIND_CHROMATIC)
+
+#define AT(point)	BIT(SNAPSET_AT_##point)
+#define EVENT(name)	BIT(EVENT_##name)
+
+/* Every kind's walk of this passes the place for key 2 before it reads that for 7. */
+#define APART		"R4,5,9"
+
+/* One more even key makes a hash set resize itself. */
+#define CROWDED		"+0 +2 +4 +6 +8 +10 +12 +14"
+
+/* The first thread's update takes that step, beside another update and a walk. */
+#define REBALANCE(step, side, setup, threads)					\
+	{ #step "-" #side, CHROMATIC, setup, threads " | S", 2, 1, .faults = true, \
+	  .expect = STEP_EVENT(SNAPSET_STEP_##step, SNAPSET_##side) | EVENT(HELP) }
+
+const struct scenario scenarios[] = {
+	/* Three updaters and two iterators. */
+	{ "five", ALL, "+2", "+1 | -2 | +3 | S | S", 2, 1, .expect = EVENT(JOIN) },
+	{ "five-ranges", BST, "+2", "+1 | +3 | -2 | S1:2 | S", 2, 1, .expect = EVENT(JOIN) },
+	{ "five-chain", BST, "+1 +2 +3 +4", "-1 | -2 | -3 | S | S", 2, 1 },
+	{ "five-grow", HASH, "+2", "> +4 | -2 | +6 | S | U", 2, 1, .expect = EVENT(MIGRATE) },
+	{ "five-shrink", HASH, "> = +2 <", "+4 = | -2 | +1 | S | C", 2, 1,
+	  .expect = EVENT(MIGRATE) },
+	{ "five-rotate", CHROMATIC, "+1 +4", "+5 | +2 | ?5 | S | S", 2, 1,
+	  .expect = STEP_EVENT(SNAPSET_STEP_RB1, SNAPSET_RIGHT) | EVENT(HELP) },
+
+	/* One iterator, and each way in which a call can depend on an update. */
+	{ "inserts", ALL, APART, "+2 +7 | S", 4, 3 },
+	{ "deletes", ALL, APART " +2 +7", "-2 -7 | S", 3, 2 },
+	{ "lookup-insert", ALL, APART, "+2 | ?2 +7 | S", 3, 2 },
+	{ "insert-insert", ALL, APART, "+2 | +2 +7 | S", 3, 2 },
+	{ "lookup-delete", ALL, APART " +2", "-2 | ?2 +7 | S", 3, 2 },
+	{ "delete-delete", ALL, APART " +2", "-2 | -2 +7 | S", 3, 2 },
+	{ "insert-delete", ALL, APART " +2", "-2 | +2 | S", 3, 2 },
+	{ "delete-insert", ALL, APART, "+2 | -2 | S", 3, 2 },
+	{ "late-reports", HASH, "", "+2 | ?2 S | +7 -2", 2, 1,
+	  .yields = AT(LINKED) | AT(WALKED) | AT(ACTIVE) },
+	{ "report-after-end", HASH, "", "+2 | ?2 +7 | S", 2, 1, .yields = AT(SEAL) },
+	{ "ends-of-range", ALL, "+0", "+63 -0 | -63 +0 | S S63:63", 2, 1 },
+
+	/* Two iterators: publishing by cmpxchg, and sealing under late reporters. */
+	{ "install", ALL, APART, "+2 +7 | S | S", 3, 2, .expect = EVENT(JOIN) },
+	{ "seal-inserts", ALL, "", "+2 | +7 | S | S", 1, 1,
+	  .yields = AT(WALKED) | AT(APPEND), .expect = EVENT(JOIN) },
+	{ "seal-deletes", HASH, "+2 +7", "-2 | -7 | S | S", 1, 0,
+	  .yields = AT(WALKED) | AT(APPEND), .expect = EVENT(JOIN) },
+	{ "seal-helpers", HASH, "", "+2 | ?2 +7 | S | S", 1, 0,
+	  .yields = AT(WALKED) | AT(APPEND), .expect = EVENT(JOIN) },
+	{ "next-collector", HASH, "+2", "-2 +7 | S S | S", 3, 2, .expect = EVENT(JOIN) },
+	{ "counts", ALL, APART, "+2 -5 | C | C4:9", 2, 1, .expect = EVENT(JOIN) },
+	{ "ranges", ALL, APART, "+2 +7 | S2:5 | S5:9 S", 2, 2, .expect = EVENT(JOIN) },
+	{ "hungry", BST, APART, "+2 +7 | S2:4 S2:4 | S7:9", 3, 2, .knobs.patience = 1 },
+
+	/* Logs. */
+	{ "chunks", HASH, "+4", "+2 +7 -2 -4 +2 | S | S", 2, 1, .faults = true },
+	{ "overflow", ALL, "+4", "+2 +7 -2 | -4 | S", 2, 1, .knobs.min_chunks = 1,
+	  .expect = EVENT(RESTART) },
+	{ "overflow-shared", HASH, "", "+2 | +7 | S | S", 2, 1, .knobs.min_chunks = 1,
+	  .expect = EVENT(RESTART) | EVENT(JOIN) },
+	{ "urgent", HASH, "", "+2 +7 -2 -7 +2 +7 -2 -7 +2 | S", 1, 1, .cpus = 1,
+	  .limits.log_bytes = 1, .yields = AT(ENTERED) | AT(SOUGHT), .expect = EVENT(RESTART) },
+	{ "log-limit", HASH, "", "+2 +7 -2 -7 +2 | S", 3, 2, .limits.log_bytes = 1,
+	  .expect = EVENT(RESTART) },
+	{ "one-cpu", ALL, "+4", "+2 | +7 -4 | S", 3, 2, .cpus = 1 },
+	{ "migration", ALL, "+4", "+2 | +7 -4 | S", 2, 2, .cpus = 2, .migrate = true },
+
+	/* Walks that leave their section. */
+	{ "resume", ALL, APART, "+2 -5 | +7 -4 | S", 2, 1, .knobs.walk_slice = 1,
+	  .expect = EVENT(RESUME) },
+	{ "short-stack", BST | CHROMATIC, "R1,2,3,4,6,7,8", "+5 -6 | -2 | S", 2, 1,
+	  .knobs.walk_stack = 1, .expect = EVENT(RESUME) },
+	{ "small-blocks", ALL, "+2 +4 +6 +7", "-4 +8 | S | S", 2, 1, .knobs.first_block = 1,
+	  .faults = true, .expect = EVENT(RESUME) },
+
+	/* Replacing. */
+	{ "replace", ALL, "+2", "R4,7 | +3 -2 | ?2 ?7 | S", 2, 1 },
+	{ "fetch", ALL, "+2", "F4,8 | +3 -2 | S", 2, 2, .faults = true },
+	{ "drains", ALL, "+2", "F | F7 | +3 +4", 2, 1 },
+	{ "drain", ALL, "", "F | +3", 4, 3 },
+
+	/* Memory. */
+	{ "faults", ALL, "+2 +4", "+6 -2 | -4 +4 +2 | S", 2, 1, .faults = true },
+	{ "killed", ALL, "+2", "+3 | S | S2:3", 3, 2, .faults = true },
+	{ "killed-helping", BST, "+2", "+3 | S1:2 | S2:3", 3, 2, .faults = true },
+	{ "worker", ALL, "+2 +4", "-2 -4 | ?2 ?4 | w", 3, 2 },
+	{ "throttle", BST, "+2 +4", "-2 ^3 | -4 +5 | ?2", 3, 2, .limits.retired_bytes = 1 },
+	{ "throttled-iterator", BST, "", "S S | ?2", 3, 2, .limits.retired_bytes = 1 },
+	{ "throttled-resize", HASH, CROWDED, "+16 | ?2", 2, 1, .limits.retired_bytes = 1 },
+	{ "overdraft", HASH, "", "+2 | S | S", 2, 1, .knobs.first_block = 1100,
+	  .limits.work_bytes = 1 },
+	{ "reuse", ALL, "+2 +4", "-2 +2 | -2 +3 | S", 2, 1, .reuse = true },
+
+	/* The BST. */
+	{ "chain", BST, "+1 +2 +3 +4", "-1 | -2 | -3", 4, 2 },
+	{ "insert-beside", BST, "+1 +4", "-4 | +2", 4, 3 },
+	{ "siblings", BST, "+1 +2 +4", "-2 | -4 | +3 | S", 2, 1 },
+
+	/* The hash set. */
+	{ "grow", HASH, "+2 +4", "> = | -2 +6 | S", 3, 2, .faults = true,
+	  .expect = EVENT(MIGRATE) },
+	{ "shrink", HASH, "> = +2 +4", "< = | -2 +6 | S", 3, 2, .faults = true,
+	  .expect = EVENT(MIGRATE) },
+	{ "half-migrated", HASH, "+2 +4 >", "-2 | ?4 | -4 | U", 2, 2 },
+	{ "resizers", HASH, "+2 +4", "> = < | > = > | +6 -2", 2, 1 },
+	{ "resume-resized", HASH, "> = +2 +4 +1", "< = | +6 | S", 3, 2, .knobs.walk_slice = 1,
+	  .expect = EVENT(RESUME) | EVENT(MIGRATE) },
+	{ "grows-itself", HASH, CROWDED, "+16 | +18 -2 | S", 1, 1,
+	  .faults = true, .expect = EVENT(MIGRATE) },
+	{ "grown-by-worker", HASH, CROWDED, "^16 | ^18 -2 | w", 2, 1,
+	  .expect = EVENT(MIGRATE) },
+
+	/* The chromatic tree. */
+	{ "scx", CHROMATIC, "R4,8,12", "-4 | -8 | +9", 2, 2, .expect = EVENT(HELP) },
+	{ "scx-record-reused", CHROMATIC, "R4,8,12", "+5 +9 | +6", 4, 3, .expect = EVENT(HELP) },
+	{ "red-nephew", CHROMATIC, "R4 +2 +1 +17 +18 +19 +10 +3", "+11 | -1", 3, 2 },
+	REBALANCE(BLK, LEFT, "+4 +3 +2", "+1 | -3"),
+	REBALANCE(BLK, RIGHT, "+5 +1 +2", "+4 | +3"),
+	REBALANCE(RB1, LEFT, "+5 +4", "+1 | -4"),
+	REBALANCE(RB1, RIGHT, "+1 +4", "+5 | +6"),
+	REBALANCE(RB2, LEFT, "+6 +3", "+5 | +4"),
+	REBALANCE(RB2, RIGHT, "+1 +5", "+4 | -5"),
+	REBALANCE(PUSH, LEFT, "R4,8,12", "-4 | +9"),
+	REBALANCE(PUSH, RIGHT, "R4,8,12", "-8 | +5"),
+	REBALANCE(W1, LEFT, "R4,8 +10 +13 +9 +12 -9 ~ -10", "-4 !10 | +9"),
+	REBALANCE(W1, RIGHT, "R4,8,12,16 +7 +5 ~ -7", "-16 !7 | +13"),
+	REBALANCE(W2, LEFT, "R4 +2 +1 +7 +8 +9", "-1 | +5"),
+	REBALANCE(W2, RIGHT, "R4 +9 +7 +3 +6 +1", "-9 | +5"),
+	REBALANCE(W3, LEFT, "R4,8 +11 +12 +10 +9", "-4 | -9"),
+	REBALANCE(W3, RIGHT, "R4,8,12,16 +9 +10", "-12 | +11"),
+	REBALANCE(W4, LEFT, "R4,8,12 +2 -12 +16 +17 +10", "-2 | +11"),
+	REBALANCE(W4, RIGHT, "R4,8,12,16 +5 +6", "-12 | -5"),
+	REBALANCE(W5, LEFT, "R4 +5 +3 +10", "-3 | +11"),
+	REBALANCE(W5, RIGHT, "+3 +5 +6 +1", "-6 | -1"),
+	REBALANCE(W6, LEFT, "+3 +5 +1 +4", "-1 | -4"),
+	REBALANCE(W6, RIGHT, "+3 +4 +1 +2", "-4 | +0"),
+	REBALANCE(W7, LEFT, "R4,8,12 ~ -8", "-4 !8 | +13"),
+	REBALANCE(W7, RIGHT, "R4,8,12 ~ -4", "-12 !4 | +2"),
+};
+
+const unsigned int nr_scenarios = ARRAY_SIZE(scenarios);

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The invariants of each kind of set, while no call is in progress. */
+#include "core/body.h"
+#include "explore.h"
+#include "sets/bst.h"
+#include "sets/chromatic.h"
+#include "sets/hash.h"
+
+#define REQUIRE(x, what)	((x) ? (void)0 : fail("bad structure: " what))
+
+/**
+ * struct survey - what a check has found so far
+ * @tidy: no update was kept from finishing its unlinking and rebalancing
+ * @linked: bits of the keys that have an item
+ * @present: bits of those whose item is not marked
+ */
+struct survey {
+	bool tidy;
+	u64 linked;
+	u64 present;
+};
+
+static void check_item(struct survey *survey, const struct snapset_item *item)
+{
+	u64 bit;
+
+	memory_check(item, sizeof(*item));
+	bit = key_bit(item->key);
+	REQUIRE(!(survey->linked & bit), "two items have one key");
+	REQUIRE(!item->marked || !survey->tidy, "a marked item is still linked");
+	REQUIRE(item->marked ? item->reported : item->settled, "an item owes a report");
+	survey->linked |= bit;
+	survey->present |= item->marked ? 0 : bit;
+}
+
+/* @reach has a bit for each key whose search comes this way. */
+static void check_tree(struct survey *survey, unsigned long edge, u64 reach)
+{
+	const struct snapset_fork *fork = snapset_edge_fork(edge);
+	const struct snapset_item *item = snapset_edge_item(edge);
+
+	REQUIRE(!(edge & (SNAPSET_EDGE_FLAG | SNAPSET_EDGE_TAG)), "a removal is unfinished");
+	if (!snapset_edge_is_leaf(edge)) {
+		memory_check(fork, sizeof(*fork));
+		check_tree(survey, fork->child[SNAPSET_LEFT], reach & (key_bit(fork->key) - 1));
+		check_tree(survey, fork->child[SNAPSET_RIGHT], reach & -key_bit(fork->key));
+	} else if (item) {
+		check_item(survey, item);
+		REQUIRE(reach & key_bit(item->key), "a key is out of order");
+	}
+}
+
+/* Returns the sum of weights on every path down from that @side of @parent. */
+static u32 check_weights(const struct snapset_node *parent, int side, bool tidy)
+{
+	struct snapset_sub sub = snapset_node_sub(parent, side, parent->fork.child[side]);
+	const struct snapset_node *node = snapset_edge_node(sub.edge);
+	u32 sum;
+
+	REQUIRE(!parent->finalized, "a finalized node is in the tree");
+	REQUIRE(!parent->sentinel || sub.weight == 1, "the top's weight is not 1");
+	REQUIRE(!tidy || (sub.weight <= 1 && (sub.weight || parent->weight)),
+		"a violation of balance is left");
+	if (snapset_edge_is_leaf(sub.edge)) {
+		REQUIRE(sub.weight, "a leaf is red");
+		return sub.weight;
+	}
+	sum = check_weights(node, SNAPSET_RIGHT, tidy);
+	REQUIRE(node->sentinel || check_weights(node, SNAPSET_LEFT, tidy) == sum,
+		"two paths differ in weight");
+	return sum + sub.weight;
+}
+
+/* Check the items of @table's buckets that no bucket of @newer has taken over. */
+static void check_table(struct survey *survey, const struct snapset_hash *hash,
+			const struct snapset_table *table, const struct snapset_table *newer)
+{
+	unsigned int index, i;
+
+	memory_check(table, table->bytes);
+	for (index = 0; index < BIT(table->bits); index++) {
+		unsigned long bucket = table->slots[index];
+		bool taken = newer && newer->bits < table->bits && newer->slots[index / 2];
+
+		if (newer && newer->bits > table->bits)
+			taken = newer->slots[2 * index] && newer->slots[2 * index + 1];
+		REQUIRE(bucket || (!newer && table->pred), "a bucket is nowhere");
+		REQUIRE(newer || !(bucket & SNAPSET_BUCKET_FROZEN), "the head has a frozen bucket");
+		if (taken || !bucket)
+			continue;
+
+		for (i = 0; i < snapset_bucket_count(bucket); i++) {
+			const struct snapset_item *item = snapset_bucket_item(bucket, i);
+			u32 value = snapset_hash_of(hash, item->key);
+
+			REQUIRE(snapset_table_index(table, value) == index,
+				"a key is in the wrong bucket");
+			if (!newer || !newer->slots[snapset_table_index(newer, value)])
+				check_item(survey, item);
+		}
+	}
+}
+
+/* Returns the bits of the keys in @set. For @tidy, see &struct survey. */
+u64 structure_check(struct snapset *set, bool tidy)
+{
+	const struct snapset_body *body = set->body;
+	struct survey survey = { .tidy = tidy };
+
+	REQUIRE(!body->collector, "a collector is left behind");
+	REQUIRE(!atomic_read(&set->hungry), "a snapshot is still said to be hungry");
+	if (body->kind == SNAPSET_KIND_HASH) {
+		const struct snapset_hash *hash = body->root;
+
+		check_table(&survey, hash, hash->head, NULL);
+		if (hash->head->pred)
+			check_table(&survey, hash, hash->head->pred, hash->head);
+	} else {
+		check_tree(&survey, (unsigned long)body->root, U64_MAX);
+		if (body->kind == SNAPSET_KIND_CHROMATIC)
+			check_weights(body->root, SNAPSET_RIGHT, tidy);
+	}
+	return survey.present;
+}

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each limit is met, gives its error, loses nothing, and lets go again. */
+#include "core/budget.h"
+#include "core/reclaim.h"
+#include "stress.h"
+
+#define KEYS	1000
+
+void test_capacity(u32 kind)
+{
+	struct snapset *set = must_create(kind, 2);
+	u64 keys[] = { 1, 2, 3 };
+
+	fill(set, 0, 2, GFP_KERNEL);
+	CHECK(snapset_insert(set, filler(2), GFP_KERNEL) == -ENOSPC);
+	CHECK(snapset_insert(set, filler(1), GFP_KERNEL) == 0);
+	CHECK(snapset_replace(set, keys, 3, NULL) == -ENOSPC);
+	check_filled(whole(set), 2);
+	snapset_put(set);
+}
+
+void test_quota(u32 kind)
+{
+	struct snapset *set = must_create(kind, 0);
+	u64 key = 1;
+	u32 count = 0;
+	int ret;
+
+	snapset_limits.set_bytes = SZ_64K;
+	while ((ret = snapset_insert(set, filler(count), GFP_KERNEL)) == 1)
+		CHECK(++count < SZ_64K / sizeof(u64));
+	CHECK(ret == -ENOMEM && count);
+	CHECK(snapset_replace(set, &key, 1, NULL) == -ENOMEM);
+	check_filled(whole(set), count);
+
+	CHECK(!snapset_replace(set, NULL, 0, NULL));
+	fill(set, 0, 10, GFP_KERNEL);
+	snapset_put(set);
+}
+
+static void delete_last(struct snapset *set)
+{
+	CHECK(snapset_delete(set, filler(KEYS), GFP_KERNEL));
+}
+
+void test_view_limit(u32 kind)
+{
+	struct snapset *set = must_create(kind, 0);
+	struct snapset_view *first, *old;
+
+	/* What counts is the view, not the haul that it is made from. */
+	fill(set, 0, KEYS + 1, GFP_KERNEL);
+	snapset_limits.view_bytes = KEYS * sizeof(u64);
+	at_point(SNAPSET_AT_WALKED, delete_last, set);
+	first = whole(set);
+	CHECK(whole(set) == ERR_PTR(-ENOBUFS));
+	CHECK(snapset_replace(set, NULL, 0, &old) == -ENOBUFS);
+	check_filled(first, KEYS);
+	check_filled(whole(set), KEYS);
+	snapset_put(set);
+}
+
+static struct snapset_budget hog;
+
+static void release_hog(struct snapset *set)
+{
+	snapset_budget_release(&hog);
+}
+
+static void report_much(struct snapset *set)
+{
+	fill(set, 0, KEYS, GFP_KERNEL);
+	at_point(SNAPSET_AT_ENTERED, release_hog, set);
+}
+
+/* A snapshot that cannot afford its merge starts again once it can. */
+void test_work_limit(u32 kind)
+{
+	struct snapset *set = must_create(kind, 0);
+
+	snapset_limits.work_bytes = 1;
+	hog = (struct snapset_budget){};
+	CHECK(snapset_budget_charge(&hog, SZ_1M));
+	at_point(SNAPSET_AT_WALKED, report_much, set);
+	check_filled(whole(set), KEYS);
+	snapset_put(set);
+}
+
+/* An open read-side section holds up every free. */
+void test_flood(u32 kind)
+{
+	struct snapset *set = must_create(kind, 0);
+	u32 n;
+
+	fill(set, 0, KEYS, GFP_KERNEL);
+	snapset_core_drain();
+	snapset_limits.retired_bytes = SZ_1K;
+	rcu_read_lock();
+	for (n = 0; n < KEYS; n++)
+		CHECK(snapset_delete(set, filler(n), GFP_ATOMIC));
+	CHECK(snapset_insert(set, filler(0), GFP_ATOMIC) == -ENOMEM);
+	CHECK(snapset_reclaim_busy());
+	rcu_read_unlock();
+
+	fill(set, 0, 10, GFP_KERNEL);
+	check_filled(whole(set), 10);
+	snapset_put(set);
+}
+
+/* Whether it has to wait or not, a new set finds most of those before it gone. */
+void test_dying_sets(u32 kind)
+{
+	struct snapset *sets[4 * KEYS];
+	struct snapset_usage before, after;
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(sets); i++)
+		sets[i] = must_create(kind, 0);
+	snapset_read_usage(&before);
+	rcu_read_lock();
+	for (i = 0; i < ARRAY_SIZE(sets); i++)
+		snapset_put(sets[i]);
+	rcu_read_unlock();
+
+	snapset_put(must_create(kind, 0));
+	snapset_read_usage(&after);
+	CHECK(after.set_bytes < before.set_bytes / 2);
+}
+
+void test_too_many_cpus(u32 kind)
+{
+	unsigned int cpus = nr_cpu_ids;
+
+	snapset_core_exit();
+	nr_cpu_ids = SZ_16K + 1;
+	CHECK(snapset_core_init() == -EOVERFLOW);
+	nr_cpu_ids = cpus;
+	CHECK(!snapset_core_init());
+}
