@@ -6,6 +6,8 @@ SUITES_ALL += $(MATRIX:%=torture-%)
 
 TORTURE_DURATION := 12
 TORTURE_SEED := 1
+# With more CPUs than the host has, a guest spends its time spinning on locks.
+TORTURE_CPUS = $(or $(CPUS),$$(($$(nproc) < 2 ? 2 : $$(nproc) > 8 ? 8 : $$(nproc))))
 # Unloading takes many grace periods, which the debug kernel makes slow.
 TORTURE_CYCLES = $(if $(filter debug,$*),6,100)
 
@@ -26,7 +28,8 @@ torture_driver = build/torture/$(if $(filter arm64,$*),arm64,6.12)/torture
 check-torture-%:
 	@$(MAKE) -s $(torture_driver)
 	@tools/vm/kbuild $* selftests/torture
-	@tools/vm/run --kernel $* --mem 1024 --timeout $$((2 * $(TORTURE_DURATION) + 2400)) \
+	@tools/vm/run --kernel $* --cpus $(TORTURE_CPUS) --mem 1024 \
+		--timeout $$((2 * $(TORTURE_DURATION) + 2400)) \
 		--log build/logs/torture-$*.console --file $(torture_driver) \
 		--file build/$*/snapset.ko --file build/$*/selftests/torture/snapset_torture.ko -- \
 		'torture $(TORTURE_DURATION) $(TORTURE_SEED) $(TORTURE_CYCLES) $(SCENARIOS)'

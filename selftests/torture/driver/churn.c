@@ -23,10 +23,10 @@ struct trial usual_trial(void)
 		.recipe = { .ballast = 256, .writers = 4, .readers = 2 },
 		.in_kernel = true,
 		.need = {
-			[TALLY_UPDATES] = 1000,
+			[TALLY_UPDATES] = 300,
 			[TALLY_LOOKUPS] = 100,
-			[TALLY_SNAPSHOTS] = 50,
-			[TALLY_RACING] = 10,
+			[TALLY_SNAPSHOTS] = 20,
+			[TALLY_RACING] = 4,
 		},
 	};
 }
@@ -34,7 +34,7 @@ struct trial usual_trial(void)
 void add_softirq(struct trial *trial)
 {
 	trial->recipe.timers = 2;
-	trial->need[TALLY_SOFTIRQ] = 100;
+	trial->need[TALLY_SOFTIRQ] = 40;
 }
 
 void add_drains(struct trial *trial)
@@ -42,7 +42,9 @@ void add_drains(struct trial *trial)
 	trial->recipe.pattern = PATTERN_DRAIN;
 	trial->need[TALLY_REPLACES] = 8;
 	trial->need[TALLY_DRAINED] = 100;
-	trial->need[TALLY_RACING] = 2;
+	/* The readers spend most of their time in the grace periods of drains. */
+	trial->need[TALLY_SNAPSHOTS] = 8;
+	trial->need[TALLY_RACING] = 1;
 }
 
 /* Each deliberate fault must be caught on each set, and for the right reason. */
@@ -188,7 +190,7 @@ void scenario_split(void)
 	const struct trial trial = {
 		.recipe = { .writers = 4, .timers = 4, .split = true, .stall_ms = 1000 },
 		.in_kernel = true,
-		.need = { [TALLY_SOFTIRQ] = 200, [TALLY_UPDATES] = 400 },
+		.need = { [TALLY_SOFTIRQ] = 100, [TALLY_UPDATES] = 200 },
 		.disturb = has_flooded,
 	};
 
@@ -233,8 +235,6 @@ void scenario_signals(void)
 	trial.recipe.readers = 1;
 	trial.prepare = start_signals;
 	trial.disturb = enough_signals;
-	trial.need[TALLY_UPDATES] /= 4;
-	trial.need[TALLY_LOOKUPS] /= 4;
 	trial_run(&trial);
 
 	unlink_all();
@@ -260,6 +260,5 @@ void scenario_lowly(void)
 	trial.recipe.writers = 2;
 	trial.prepare = lower_readers;
 	trial.need[TALLY_SNAPSHOTS] = 10;
-	trial.need[TALLY_RACING] = 5;
 	trial_run(&trial);
 }

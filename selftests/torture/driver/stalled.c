@@ -13,7 +13,7 @@
 
 #include "driver/driver.h"
 
-#define BALLAST		2048
+#define BALLAST		1024
 #define MIN_KILLS	4
 #define MIN_OVERFLOWS	1
 

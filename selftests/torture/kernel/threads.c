@@ -14,6 +14,9 @@
 #define TIMER_WRITES	8
 #define TIMER_JIFFIES	2
 
+/* A timer rests so many times as long as it ran, lest a slow kernel do nothing else. */
+#define TIMER_REST	16
+
 /* One turn in so many, a thread dozes; on waking it preempts another in mid-call. */
 #define WRITER_ODDS	64
 #define READER_ODDS	4
@@ -47,10 +50,11 @@ static bool stopping;
 static void timer_turn(struct timer_list *timer)
 {
 	struct torturer *torturer = container_of(timer, struct torturer, timer);
+	unsigned long start = jiffies;
 
 	for (int i = 0; i < TIMER_WRITES; i++)
 		actor_write(&torturer->timer_actor);
-	mod_timer(timer, jiffies + TIMER_JIFFIES);
+	mod_timer(timer, jiffies + TIMER_JIFFIES + min(jiffies - start, 4UL) * TIMER_REST);
 }
 
 /* Hold up a grace period, so that retired memory piles up. */
@@ -92,16 +96,14 @@ static void shake(struct torturer *torturer)
 	u32 microseconds = 50 + random_below(random, 500);
 
 	usleep_range(microseconds, microseconds + 10);
-	if (torturer->actor.load->recipe.split)
+	if (torturer->actor.load->recipe.split || random_below(random, MOVE_ODDS))
 		return;
-	if (!random_below(random, MOVE_ODDS)) {
-		/* This fails, harmlessly, if the CPU is offline. */
-		set_cpus_allowed_ptr(current, cpumask_of(random_below(random, nr_cpu_ids)));
-		set_cpus_allowed_ptr(current, cpu_possible_mask);
-	}
+	/* This fails, harmlessly, if the CPU is offline. */
+	set_cpus_allowed_ptr(current, cpumask_of(random_below(random, nr_cpu_ids)));
+	set_cpus_allowed_ptr(current, cpu_possible_mask);
 	/* A pinned timer moves to the CPU that sets it for a new time. */
 	if (torturer->interrupted)
-		mod_timer(&torturer->timer, jiffies);
+		mod_timer(&torturer->timer, jiffies + 1);
 }
 
 static int torturer_main(void *arg)
@@ -111,12 +113,13 @@ static int torturer_main(void *arg)
 
 	/* The driver and the kernel's workers must be able to keep up. */
 	set_user_nice(current, MAX_NICE / 2);
-	if (torturer->actor.load->recipe.split && torturer->interrupted) {
+	if (torturer->interrupted && torturer->actor.load->recipe.split) {
 		set_cpus_allowed_ptr(current, cpumask_of(0));
 		torturer->timer.expires = jiffies;
 		add_timer_on(&torturer->timer, 1);
+	} else if (torturer->interrupted) {
+		mod_timer(&torturer->timer, jiffies);
 	}
-	shake(torturer);
 	while (!READ_ONCE(stopping)) {
 		torturer->turn(&torturer->actor);
 		if (!random_below(&torturer->actor.random, odds))
