@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Listing a set's structure. See census.h. */
+#include "census.h"
+
+/* Marked items that may still be linked, for want of memory to unlink them. */
+#define LINGERING	8
+
+static int add_item(struct census *census, const struct snapset_item *item)
+{
+	if (census->count == census->room)
+		return -E2BIG;
+	census->items[census->count++] = item;
+	census->bytes += sizeof(*item);
+	return 0;
+}
+
+static int add_spot(struct census *census, const struct spot *above,
+		    const struct snapset_fork *fork, int side)
+{
+	struct spot *spot = &census->spots[census->spot_count];
+
+	if (census->spot_count > 2 * census->room)
+		return -E2BIG;
+	census->spot_count++;
+
+	*spot = (struct spot){ .edge = fork->child[side], .parent = fork };
+	if (census->set->kind == SNAPSET_KIND_CHROMATIC)
+		spot->weight = snapset_node_sub(fork_node(fork), side, spot->edge).weight;
+	spot->path_weight = spot->weight;
+	if (above) {
+		spot->low = side == SNAPSET_RIGHT ? fork : above->low;
+		spot->high = side == SNAPSET_LEFT ? fork : above->high;
+		spot->depth = above->depth + 1;
+		spot->path_weight += above->path_weight;
+	}
+	return 0;
+}
+
+static int list_tree(struct census *census)
+{
+	const struct snapset_fork *sentinel = census->body->root;
+	size_t fork_bytes = sizeof(struct snapset_fork);
+	const struct spot *spot;
+	int err;
+
+	if (census->set->kind == SNAPSET_KIND_CHROMATIC) {
+		fork_bytes = sizeof(struct snapset_node);
+		census->bytes += fork_bytes;
+		sentinel = snapset_edge_fork(sentinel->child[SNAPSET_RIGHT]);
+	}
+	census->bytes += fork_bytes;
+
+	census->spots = kvmalloc_array(2 * census->room + 1, sizeof(*spot), GFP_KERNEL);
+	if (!census->spots)
+		return -ENOMEM;
+	err = add_spot(census, NULL, sentinel, SNAPSET_RIGHT);
+	for_each_spot(spot, census) {
+		const struct snapset_fork *fork = snapset_edge_fork(spot->edge);
+
+		if (!snapset_edge_is_leaf(spot->edge)) {
+			census->bytes += fork_bytes;
+			err = add_spot(census, spot, fork, SNAPSET_LEFT) ?:
+			      add_spot(census, spot, fork, SNAPSET_RIGHT);
+		} else if (snapset_edge_item(spot->edge)) {
+			err = add_item(census, snapset_edge_item(spot->edge));
+		}
+		if (err)
+			break;
+		snapset_breathe(spot - census->spots + 1);
+	}
+	return err;
+}
+
+/* Whether no slot that the predecessor's bucket @index feeds has been migrated. */
+static bool still_current(const struct census *census, unsigned int index)
+{
+	const struct snapset_table *head = census->head;
+
+	return head->slots[head->bits > census->pred->bits ? 2 * index : index / 2] ==
+	       SNAPSET_BUCKET_UNMIGRATED;
+}
+
+static int list_table(struct census *census, const struct snapset_table *table)
+{
+	unsigned int index, i;
+
+	census->bytes += table->bytes;
+	for (index = 0; index < 1U << table->bits; index++) {
+		unsigned long bucket = table->slots[index];
+
+		if (bucket == SNAPSET_BUCKET_UNMIGRATED)
+			continue;
+		if (snapset_bucket_array(bucket))
+			census->bytes += snapset_array_bytes(snapset_bucket_count(bucket));
+		if (table == census->pred && !still_current(census, index))
+			continue;
+		for (i = 0; i < snapset_bucket_count(bucket); i++)
+			if (add_item(census, snapset_bucket_item(bucket, i)))
+				return -E2BIG;
+	}
+	return 0;
+}
+
+static int list_hash(struct census *census)
+{
+	census->head = set_table(census->set);
+	census->pred = rcu_dereference_protected(census->head->pred, true);
+	census->bytes += sizeof(struct snapset_hash);
+	return list_table(census, census->head) ?:
+	       census->pred ? list_table(census, census->pred) : 0;
+}
+
+/**
+ * census_take - list a set
+ * @census: receives the list; call census_free() whatever the result
+ * @set: a set on which no call is in progress
+ *
+ * Context: Process context. May sleep.
+ * Return: 0, -ENOMEM, or -E2BIG if the set holds far more than it has counted.
+ */
+int census_take(struct census *census, struct snapset *set)
+{
+	struct snapset_body *body = set_body(set);
+
+	flush_work(&body->tidy_work);
+	*census = (struct census){
+		.set = set,
+		.body = body,
+		.room = snapset_body_count(body) + LINGERING,
+		.bytes = sizeof(*body),
+	};
+	census->scratch = kvmalloc_array(census->room, sizeof(u64) + sizeof(void *), GFP_KERNEL);
+	if (!census->scratch)
+		return -ENOMEM;
+	census->items = (void *)(census->scratch + census->room);
+	return set->kind == SNAPSET_KIND_HASH ? list_hash(census) : list_tree(census);
+}
+
+void census_free(struct census *census)
+{
+	kvfree(census->spots);
+	kvfree(census->scratch);
+}

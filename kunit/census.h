@@ -1,0 +1,78 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A flat list of all that a set at rest holds, made without its own walk. */
+#ifndef _SNAPSET_KUNIT_CENSUS_H
+#define _SNAPSET_KUNIT_CENSUS_H
+
+#include "fixture.h"
+#include "sets/bst.h"
+#include "sets/chromatic.h"
+#include "sets/hash.h"
+
+/**
+ * struct spot - an edge of a tree, below the sentinels
+ * @edge: its value
+ * @parent: the fork that it leaves
+ * @low: the last fork at which the path to it went right, or NULL
+ * @high: the last at which it went left, or NULL
+ * @depth: forks between it and the sentinels
+ * @weight: in a chromatic tree, the weight of what it leads to
+ * @path_weight: the sum of the weights from the top down to there
+ */
+struct spot {
+	unsigned long edge;
+	const struct snapset_fork *parent;
+	const struct snapset_fork *low;
+	const struct snapset_fork *high;
+	unsigned int depth;
+	u32 weight;
+	u32 path_weight;
+};
+
+/**
+ * struct census - what a set holds
+ * @set: the set
+ * @body: its body
+ * @head: a hash set's table
+ * @pred: that table's predecessor, or NULL
+ * @room: the most items that there can be
+ * @spots: a tree's edges, breadth first
+ * @spot_count: their number
+ * @items: the linked items, marked or not
+ * @count: their number
+ * @scratch: room for a word for each item
+ * @bytes: the memory of all that
+ */
+struct census {
+	struct snapset *set;
+	const struct snapset_body *body;
+	const struct snapset_table *head;
+	const struct snapset_table *pred;
+	size_t room;
+	struct spot *spots;
+	size_t spot_count;
+	const struct snapset_item **items;
+	size_t count;
+	u64 *scratch;
+	size_t bytes;
+};
+
+#define for_each_spot(spot, census) \
+	for (spot = (census)->spots; spot < (census)->spots + (census)->spot_count; spot++)
+
+static inline const struct snapset_node *fork_node(const struct snapset_fork *fork)
+{
+	return container_of_const(fork, struct snapset_node, fork);
+}
+
+/* For a hash set that no other thread is resizing. */
+static inline struct snapset_table *set_table(const struct snapset *set)
+{
+	const struct snapset_hash *hash = set_body(set)->root;
+
+	return rcu_dereference_protected(hash->head, true);
+}
+
+int census_take(struct census *census, struct snapset *set);
+void census_free(struct census *census);
+
+#endif /* _SNAPSET_KUNIT_CENSUS_H */

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A shape is planted with keys on both sides of it, under black nodes:
+ *
+ *	1(1(bottom, key), 1(SHAPE, key))
+ *
+ * The three leaves around it weigh whatever makes the path sums equal.
+ */
+#include "shapes.h"
+
+#define SHAPE(step, how, side, before, after) \
+	{ #step how, SNAPSET_STEP_##step, SNAPSET_##side, before, after }
+
+static const struct shape shapes[] = {
+	SHAPE(BLK,  "", LEFT, "1(0(0(*1,1),1),0(1,1))",	"0(1(0(1,1),1),1(1,1))"),
+	SHAPE(RB1,  "", LEFT, "1(0(0(*1,1),1),1)",	"1(0(1,1),0(1,1))"),
+	SHAPE(RB2,  "", LEFT, "1(0(1,0(*1,1)),1)",	"1(0(1,1),0(1,1))"),
+	SHAPE(PUSH, "", LEFT, "1(*2,1(1,1))",		"2(1,0(1,1))"),
+	SHAPE(W1,   "", LEFT, "1(*2,0(2,2))",		"1(1(1,1),2)"),
+	SHAPE(W2,   "", LEFT, "1(*2,0(1(1,1),2))",	"1(1(1,0(1,1)),2)"),
+	SHAPE(W3,   "", LEFT, "1(*2,0(1(0(1,1),1),2))",	"1(0(1(1,1),1(1,1)),2)"),
+	SHAPE(W4,   "", LEFT, "1(*2,0(1(1,0(1,1)),2))",	"1(1(1,1),0(1(1,1),2))"),
+	SHAPE(W5,   "", LEFT, "1(*2,1(1,0(1,1)))",	"1(1(1,1),1(1,1))"),
+	SHAPE(W6,   "", LEFT, "1(*2,1(0(1,1),1))",	"1(1(1,1),1(1,1))"),
+	SHAPE(W7,   "", LEFT, "1(*2,2)",		"2(1,1)"),
+
+	/* Two reds beside an overweight node are mended first. */
+	SHAPE(RB1, " at a red sibling", LEFT, "1(0(0(2,2),*2),2)", "1(0(2,2),0(2,2))"),
+	SHAPE(RB2, " at a red nephew", RIGHT, "1(*2,0(0(2,2),2))", "1(0(2,2),0(2,2))"),
+};
+
+const void *shape_next(const void *prev, char *description)
+{
+	static struct shape shape;
+	static size_t next;
+
+	next = prev ? next + 1 : 0;
+	if (next == 2 * ARRAY_SIZE(shapes))
+		return NULL;
+	shape = shapes[next / 2];
+	shape.mirrored = next % 2;
+	shape.side ^= shape.mirrored;
+	snprintf(description, KUNIT_PARAM_DESC_SIZE, "%s%s", shape.name,
+		 shape.mirrored ? ", mirrored" : "");
+	return &shape;
+}
+
+struct planter {
+	struct kunit *test;
+	struct snapset *set;
+	const struct shape *shape;
+	const char *text;
+	struct snapset_item *starred;
+	u64 next_key;
+};
+
+static struct snapset_sub leaf(struct planter *p, u32 weight)
+{
+	return (struct snapset_sub){ snapset_leaf_edge(forge_item(p->test, p->set, 0)), weight };
+}
+
+static struct snapset_sub node(struct planter *p, u32 weight, struct snapset_sub left,
+			       struct snapset_sub right)
+{
+	struct snapset_op op = {};
+	struct snapset_edit edit = { .op = &op };
+	struct snapset_sub sub = snapset_edit_make(&edit, 0, weight, SNAPSET_LEFT, left, right);
+
+	KUNIT_ASSERT_EQ(p->test, edit.err, 0);
+	forge_account(p->set, &op, 0);
+	return sub;
+}
+
+static struct snapset_sub parse(struct planter *p)
+{
+	bool starred = *p->text == '*';
+	struct snapset_sub first, second;
+	u32 weight;
+
+	p->text += starred;
+	weight = *p->text++ - '0';
+	if (*p->text != '(') {
+		first = leaf(p, p->shape->grown ? 1 : weight);
+		if (starred)
+			p->starred = snapset_edge_item(first.edge);
+		return p->shape->grown ? node(p, weight, first, leaf(p, 1)) : first;
+	}
+
+	p->text++;
+	first = parse(p);
+	KUNIT_ASSERT_EQ(p->test, *p->text++, ',');
+	second = parse(p);
+	KUNIT_ASSERT_EQ(p->test, *p->text++, ')');
+	if (p->shape->mirrored)
+		swap(first, second);
+	return node(p, weight, first, second);
+}
+
+/* Give the leaves the keys 1, 2, 3 and so on, and the nodes theirs. */
+static void number(struct planter *p, unsigned long edge)
+{
+	struct snapset_fork *fork = snapset_edge_fork(edge);
+
+	if (!snapset_edge_is_leaf(edge)) {
+		number(p, fork->child[SNAPSET_LEFT]);
+		fork->key = p->next_key;
+		number(p, fork->child[SNAPSET_RIGHT]);
+	} else if (snapset_edge_item(edge)) {
+		snapset_edge_item(edge)->key = p->next_key++;
+	}
+}
+
+static struct snapset_sub below(const struct snapset_node *parent, int side)
+{
+	return snapset_node_sub(parent, side, parent->fork.child[side]);
+}
+
+static u32 path_weight(struct snapset_sub sub)
+{
+	u32 sum = sub.weight;
+
+	for (; !snapset_edge_is_leaf(sub.edge); sum += sub.weight)
+		sub = below(snapset_edge_node(sub.edge), SNAPSET_LEFT);
+	return sum;
+}
+
+static struct snapset_node *right_of(const struct snapset_node *parent)
+{
+	return snapset_edge_node(parent->fork.child[SNAPSET_RIGHT]);
+}
+
+static u64 plant(struct kunit *test, struct snapset *set, const struct shape *shape,
+		 const char *text)
+{
+	struct planter p = { test, set, shape, text, .next_key = 1 };
+	struct snapset_sub middle = parse(&p), top;
+	u32 sum = path_weight(middle);
+
+	top = node(&p, 1,
+		   node(&p, 1, (struct snapset_sub){ SNAPSET_EDGE_BOTTOM, sum }, leaf(&p, sum)),
+		   node(&p, 1, middle, leaf(&p, sum)));
+	number(&p, top.edge);
+	right_of(set_body(set)->root)->fork.child[SNAPSET_RIGHT] = top.edge;
+	return p.starred ? p.starred->key : 0;
+}
+
+/* Plant a shape in an empty chromatic tree, and return the starred key. */
+u64 shape_plant(struct kunit *test, struct snapset *set, const struct shape *shape)
+{
+	return plant(test, set, shape, shape->before);
+}
+
+/* The node under which a shape was planted. */
+struct snapset_node *shape_parent(const struct snapset *set)
+{
+	return right_of(right_of(right_of(set_body(set)->root)));
+}
+
+static bool same_tree(struct snapset_sub a, struct snapset_sub b)
+{
+	const struct snapset_node *x = snapset_edge_node(a.edge), *y = snapset_edge_node(b.edge);
+
+	if (a.weight != b.weight || snapset_edge_is_leaf(a.edge) != snapset_edge_is_leaf(b.edge))
+		return false;
+	if (snapset_edge_is_leaf(a.edge))
+		return snapset_edge_item(a.edge)->key == snapset_edge_item(b.edge)->key;
+	return x->fork.key == y->fork.key &&
+	       same_tree(below(x, SNAPSET_LEFT), below(y, SNAPSET_LEFT)) &&
+	       same_tree(below(x, SNAPSET_RIGHT), below(y, SNAPSET_RIGHT));
+}
+
+/* Whether a planted shape has become what its step should make of it. */
+bool shape_reached(struct kunit *test, struct snapset *set, const struct shape *shape)
+{
+	struct snapset *goal = set_make(test, SNAPSET_KIND_CHROMATIC);
+	bool same;
+
+	plant(test, goal, shape, shape->after);
+	same = same_tree(below(shape_parent(set), SNAPSET_LEFT),
+			 below(shape_parent(goal), SNAPSET_LEFT));
+	set_drop(test, goal);
+	return same;
+}
+
+/* Try one rebalancing step on the path to @key. Does not sleep. */
+int shape_step(struct snapset *set, u64 key)
+{
+	struct snapset_op op = { .key = key };
+	int err;
+
+	guard(rcu)();
+	err = snapset_chromatic_step(set_body(set)->root, &op);
+	forge_account(set, &op, 0);
+	return err;
+}

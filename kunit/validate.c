@@ -1,0 +1,297 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The sets' invariants, one function each. */
+#include "census.h"
+#include "core/view.h"
+#include "validate.h"
+
+static bool sentinels_stand(const struct census *census)
+{
+	const struct snapset_fork *root = census->body->root, *lower = census->spots->parent;
+
+	return !root->key && root->child[SNAPSET_LEFT] == SNAPSET_EDGE_BOTTOM &&
+	       !lower->key && lower->child[SNAPSET_LEFT] == SNAPSET_EDGE_BOTTOM;
+}
+
+static bool only_the_leftmost_leaf_is_bottom(const struct census *census)
+{
+	const struct spot *spot;
+
+	for_each_spot(spot, census)
+		if ((spot->edge == SNAPSET_EDGE_BOTTOM) !=
+		    (snapset_edge_is_leaf(spot->edge) && !spot->low))
+			return false;
+	return true;
+}
+
+static bool keys_are_in_search_order(const struct census *census)
+{
+	const struct spot *spot;
+
+	for_each_spot(spot, census) {
+		u64 key;
+
+		if (!snapset_edge_is_leaf(spot->edge))
+			key = snapset_edge_fork(spot->edge)->key;
+		else if (snapset_edge_item(spot->edge))
+			key = snapset_edge_item(spot->edge)->key;
+		else
+			continue;
+		if ((spot->low && key < spot->low->key) || (spot->high && key >= spot->high->key))
+			return false;
+	}
+	return true;
+}
+
+static bool no_edge_is_flagged_or_tagged(const struct census *census)
+{
+	const struct spot *spot;
+
+	for_each_spot(spot, census)
+		if (spot->edge & (SNAPSET_EDGE_FLAG | SNAPSET_EDGE_TAG))
+			return false;
+	return true;
+}
+
+static bool only_sentinels_say_they_are(const struct census *census)
+{
+	const struct spot *spot;
+
+	for_each_spot(spot, census)
+		if (fork_node(spot->parent)->sentinel != !spot->depth)
+			return false;
+	return fork_node(census->body->root)->sentinel;
+}
+
+static bool the_top_is_black(const struct census *census)
+{
+	return census->spots->weight == 1;
+}
+
+static bool no_leaf_is_red(const struct census *census)
+{
+	const struct spot *spot;
+
+	for_each_spot(spot, census)
+		if (snapset_edge_is_leaf(spot->edge) && !spot->weight)
+			return false;
+	return true;
+}
+
+static bool all_paths_weigh_the_same(const struct census *census)
+{
+	const struct spot *spot, *a_leaf = &census->spots[census->spot_count - 1];
+
+	for_each_spot(spot, census)
+		if (snapset_edge_is_leaf(spot->edge) && spot->path_weight != a_leaf->path_weight)
+			return false;
+	return true;
+}
+
+static bool no_node_is_frozen_or_finalized(const struct census *census)
+{
+	const struct spot *spot;
+	struct snapset_llx llx;
+
+	guard(rcu)();
+	for_each_spot(spot, census)
+		if (!snapset_llx(snapset_edge_node((unsigned long)spot->parent), &llx))
+			return false;
+	return true;
+}
+
+static bool no_violation_is_left(const struct census *census)
+{
+	const struct spot *spot;
+
+	for_each_spot(spot, census)
+		if (spot->weight > 1 || (!spot->weight && !fork_node(spot->parent)->weight))
+			return false;
+	return true;
+}
+
+static bool the_predecessor_is_whole_and_one_size_off(const struct census *census)
+{
+	const struct snapset_table *pred = census->pred;
+	unsigned int index;
+
+	if (!pred)
+		return true;
+	for (index = 0; index < 1U << pred->bits; index++)
+		if (pred->slots[index] == SNAPSET_BUCKET_UNMIGRATED)
+			return false;
+	return !rcu_access_pointer(pred->pred) &&
+	       (pred->bits == census->head->bits + 1 || pred->bits + 1 == census->head->bits);
+}
+
+static bool unmigrated_slots_have_a_predecessor(const struct census *census)
+{
+	const struct snapset_table *head = census->head;
+	unsigned int index;
+
+	for (index = 0; index < 1U << head->bits; index++)
+		if (head->slots[index] == SNAPSET_BUCKET_UNMIGRATED &&
+		    (!census->pred || index < head->swept))
+			return false;
+	return true;
+}
+
+static bool migrated_slots_come_from_frozen_buckets(const struct census *census)
+{
+	const struct snapset_table *head = census->head, *pred = census->pred;
+	unsigned int index, bits = pred ? max(head->bits, pred->bits) : 0;
+
+	for (index = 0; pred && index < 1U << bits; index++)
+		if (head->slots[index >> (bits - head->bits)] != SNAPSET_BUCKET_UNMIGRATED &&
+		    !(pred->slots[index >> (bits - pred->bits)] & SNAPSET_BUCKET_FROZEN))
+			return false;
+	return true;
+}
+
+static bool the_head_is_not_frozen(const struct census *census)
+{
+	unsigned int index;
+
+	for (index = 0; index < 1U << census->head->bits; index++)
+		if (census->head->slots[index] & SNAPSET_BUCKET_FROZEN)
+			return false;
+	return true;
+}
+
+static bool arrays_hold_two_items_or_more(const struct census *census)
+{
+	unsigned int index;
+
+	for (index = 0; index < 1U << census->head->bits; index++) {
+		unsigned long bucket = census->head->slots[index];
+
+		if (snapset_bucket_array(bucket) && snapset_bucket_count(bucket) < 2)
+			return false;
+	}
+	return true;
+}
+
+static bool items_are_where_their_hash_leads(const struct census *census)
+{
+	void *root = census->body->root;
+	size_t i;
+
+	guard(rcu)();
+	for (i = 0; i < census->count; i++)
+		if (snapset_hash_find(root, census->items[i]->key) != census->items[i])
+			return false;
+	return true;
+}
+
+static bool ids_are_distinct(const struct census *census)
+{
+	size_t i;
+
+	for (i = 0; i < census->count; i++)
+		census->scratch[i] = census->items[i]->id;
+	if (snapset_sort(census->scratch, census->count))
+		return false;
+	for (i = 1; i < census->count; i++)
+		if (census->scratch[i - 1] >= census->scratch[i])
+			return false;
+	return true;
+}
+
+static bool no_report_is_owed(const struct census *census)
+{
+	size_t i;
+
+	for (i = 0; i < census->count; i++)
+		if (!census->items[i]->settled ||
+		    census->items[i]->reported != snapset_item_marked(census->items[i]))
+			return false;
+	return true;
+}
+
+static bool the_count_is_exact(const struct census *census)
+{
+	size_t i, present = 0;
+
+	for (i = 0; i < census->count; i++)
+		present += !snapset_item_marked(census->items[i]);
+	return set_stats(census->set).count == present;
+}
+
+static bool the_estimate_is_near(const struct census *census)
+{
+	long error = snapset_body_estimate(census->body) - snapset_body_count(census->body);
+
+	return abs(error) <= SNAPSET_COUNT_BATCH * nr_cpu_ids;
+}
+
+static bool the_bytes_are_exact(const struct census *census)
+{
+	return set_stats(census->set).bytes == census->bytes;
+}
+
+static bool no_snapshot_has_left_a_trace(const struct census *census)
+{
+	return !set_collector(census->set) && !atomic_read(&census->set->hungry);
+}
+
+#define BST		BIT(SNAPSET_KIND_BST)
+#define HASH		BIT(SNAPSET_KIND_HASH)
+#define CHROMATIC	BIT(SNAPSET_KIND_CHROMATIC)
+#define EVERY_KIND	(BST | HASH | CHROMATIC)
+#define BALANCED	BIT(31)		/* a chromatic tree that is owed no cleanup */
+
+#define INVARIANT(sets, holds)	{ sets, holds, #holds }
+
+static const struct invariant {
+	unsigned long sets;
+	bool (*holds)(const struct census *census);
+	const char *name;
+} invariants[] = {
+	INVARIANT(BST | CHROMATIC, sentinels_stand),
+	INVARIANT(BST | CHROMATIC, only_the_leftmost_leaf_is_bottom),
+	INVARIANT(BST | CHROMATIC, keys_are_in_search_order),
+	INVARIANT(BST | CHROMATIC, no_edge_is_flagged_or_tagged),
+	INVARIANT(CHROMATIC, only_sentinels_say_they_are),
+	INVARIANT(CHROMATIC, the_top_is_black),
+	INVARIANT(CHROMATIC, no_leaf_is_red),
+	INVARIANT(CHROMATIC, all_paths_weigh_the_same),
+	INVARIANT(CHROMATIC, no_node_is_frozen_or_finalized),
+	INVARIANT(BALANCED, no_violation_is_left),
+	INVARIANT(HASH, the_predecessor_is_whole_and_one_size_off),
+	INVARIANT(HASH, unmigrated_slots_have_a_predecessor),
+	INVARIANT(HASH, migrated_slots_come_from_frozen_buckets),
+	INVARIANT(HASH, the_head_is_not_frozen),
+	INVARIANT(HASH, arrays_hold_two_items_or_more),
+	INVARIANT(HASH, items_are_where_their_hash_leads),
+	INVARIANT(EVERY_KIND, ids_are_distinct),
+	INVARIANT(EVERY_KIND, no_report_is_owed),
+	INVARIANT(EVERY_KIND, the_count_is_exact),
+	INVARIANT(EVERY_KIND, the_estimate_is_near),
+	INVARIANT(EVERY_KIND, the_bytes_are_exact),
+	INVARIANT(EVERY_KIND, no_snapshot_has_left_a_trace),
+};
+
+static const char *check(struct snapset *set, unsigned long sets)
+{
+	const char *broken = NULL;
+	struct census census;
+	size_t i;
+
+	if (census_take(&census, set))
+		broken = "census_take";
+	for (i = 0; !broken && i < ARRAY_SIZE(invariants); i++)
+		if ((invariants[i].sets & sets) && !invariants[i].holds(&census))
+			broken = invariants[i].name;
+	census_free(&census);
+	return broken ?: VALID;
+}
+
+const char *validate(struct snapset *set)
+{
+	return check(set, BIT(set->kind));
+}
+
+/* Also insist that a chromatic tree is red-black. */
+const char *validate_balanced(struct snapset *set)
+{
+	return check(set, BIT(set->kind) | (set->kind == SNAPSET_KIND_CHROMATIC ? BALANCED : 0));
+}
