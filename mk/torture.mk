@@ -1,15 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
 # Torture in a guest. See docs/torture.md.
 
-SUITES += torture-debug
-SUITES_ALL += $(MATRIX:%=torture-%)
+SUITES += torture-debug torture-6.12
+SUITES_ALL += $(MATRIX:%=torture-%) torture-debug-whole
 
 TORTURE_DURATION := 12
 TORTURE_SEED := 1
 # With more CPUs than the host has, a guest spends its time spinning on locks.
 TORTURE_CPUS = $(or $(CPUS),$$(($$(nproc) < 2 ? 2 : $$(nproc) > 8 ? 8 : $$(nproc))))
-# Unloading takes many grace periods, which the debug kernel makes slow.
-TORTURE_CYCLES = $(if $(filter debug,$*),6,100)
+TORTURE_CYCLES := 100
+
+# The slices for "make test". An update takes fifty times as long on the debug kernel.
+check-torture-6.12: TORTURE_DURATION := 6
+check-torture-6.12: TORTURE_CYCLES := 9
+check-torture-debug: TORTURE_DURATION := 6
+check-torture-debug: TORTURE_CYCLES := 2
+check-torture-debug: TORTURE_SCENARIOS := drain hotplug names killed storm reload
 
 TORTURE_SOURCES := $(wildcard selftests/torture/driver/*.c selftests/torture/workload/*.c) \
 	selftests/device/helpers.c tools/lib/libsnapset.c
@@ -29,14 +35,19 @@ check-torture-%:
 	@$(MAKE) -s $(torture_driver)
 	@tools/vm/kbuild $* selftests/torture
 	@tools/vm/run --kernel $* --cpus $(TORTURE_CPUS) --mem 1024 \
-		--timeout $$((2 * $(TORTURE_DURATION) + 2400)) \
+		--timeout $$((2 * $(TORTURE_DURATION) + 7200)) \
 		--log build/logs/torture-$*.console --file $(torture_driver) \
 		--file build/$*/snapset.ko --file build/$*/selftests/torture/snapset_torture.ko -- \
-		'torture $(TORTURE_DURATION) $(TORTURE_SEED) $(TORTURE_CYCLES) $(SCENARIOS)'
+		torture $(TORTURE_DURATION) $(TORTURE_SEED) $(TORTURE_CYCLES) \
+		'$(or $(SCENARIOS),$(TORTURE_SCENARIOS))'
 
-.PHONY: torture
+.PHONY: check-torture-debug-whole torture
+check-torture-debug-whole:
+	@$(MAKE) torture KERNEL=debug DURATION=$(TORTURE_DURATION) SEED=$(TORTURE_SEED)
+
 torture: ## torture for DURATION=300 seconds from SEED=random on KERNEL=debug
 	@[[ '$(DURATION)$(SEED)' =~ ^[0-9]*$$ ]] || \
 		{ echo "DURATION (in seconds) and SEED are whole numbers" >&2; exit 2; }
-	@$(MAKE) check-torture-$(or $(KERNEL),debug) TORTURE_CYCLES=100 \
+	@$(MAKE) check-torture-$(or $(KERNEL),debug) TORTURE_CYCLES=$(TORTURE_CYCLES) \
+		TORTURE_SCENARIOS= \
 		TORTURE_DURATION=$$((10#$(or $(DURATION),300))) TORTURE_SEED=$(or $(SEED),$$RANDOM)

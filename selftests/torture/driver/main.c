@@ -11,7 +11,7 @@
 
 /* A longer run is made of more rounds, in which each scenario lasts at most this. */
 #define MAX_SECONDS	15
-#define HANG_SECONDS	600
+#define HANG_SECONDS	1200
 #define FREE_SECONDS	30
 
 #define TIMED		0x1	/* lasts its share of the duration */

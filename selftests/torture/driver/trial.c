@@ -3,7 +3,7 @@
 #include "driver/driver.h"
 
 /* Seconds beyond its time in which a trial must reach its minimum of work. */
-#define PATIENCE	120
+#define PATIENCE	400
 #define POLL_US		50000
 
 static const char * const tally_names[NR_TALLIES] = {
