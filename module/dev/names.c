@@ -2,10 +2,12 @@
 /*
  * The table of named sets.
  *
- * Removing a set's /proc directory waits for the calls that are running on its
- * files, and one of those may be listing millions of keys or waiting for a page
- * fault. So it is done outside names_lock. Meanwhile the entry stays in the
- * table, marked as unlinking, and only a creator of the same name waits.
+ * Every open of the device takes names_lock, so two slow things happen outside
+ * it. Creating a set may wait for reclaim: it is made first and named later, or
+ * thrown away if another creator was quicker. Removing a set's /proc directory
+ * waits for running calls, which may be listing millions of keys: meanwhile the
+ * entry stays in the table, marked as unlinking, and only a creator of the same
+ * name waits.
  */
 #include <linux/hashtable.h>
 #include <linux/mutex.h>
@@ -17,7 +19,7 @@
 
 #define NAME_CHARS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-"
 
-/* Protects the table and each entry's unlinking, and serialises creation. */
+/* Protects the table, each entry's unlinking, and increments of nr_entries. */
 static DEFINE_MUTEX(names_lock);
 static DEFINE_HASHTABLE(names, 8);
 static atomic_long_t nr_entries;
@@ -47,46 +49,62 @@ static struct snapset_entry *entry_find(const char *name)
 	return NULL;
 }
 
-/* Returns the entry with two references: the name's and the caller's. */
-static struct snapset_entry *entry_create(const char *name, u32 kind, u64 max_keys)
+static bool too_many_entries(void)
+{
+	return snapset_entry_count() >= READ_ONCE(snapset_max_sets);
+}
+
+/* Makes an entry that is neither named nor counted yet. */
+static struct snapset_entry *entry_alloc(const char *name, u32 kind, u64 max_keys)
 {
 	struct snapset_entry *entry;
+	struct snapset *set;
+
+	if (too_many_entries())
+		return ERR_PTR(-ENOSPC);
+	kind = kind ?: snapset_default_kind;
+	set = snapset_create(kind, max_keys);
+	if (IS_ERR(set))
+		return ERR_CAST(set);
+	entry = kzalloc(sizeof(*entry), GFP_KERNEL_ACCOUNT);
+	if (!entry) {
+		snapset_put(set);
+		return ERR_PTR(-ENOMEM);
+	}
+	entry->set = set;
+	entry->kind = kind;
+	init_completion(&entry->unlinked);
+	strscpy(entry->name, name, sizeof(entry->name));
+	return entry;
+}
+
+static void entry_free(struct snapset_entry *entry)
+{
+	snapset_put(entry->set);
+	kfree(entry);
+}
+
+/* Returns @entry with two references, the name's and the caller's, or an error. */
+static struct snapset_entry *entry_publish(struct snapset_entry *entry)
+{
 	int err;
 
 	lockdep_assert_held(&names_lock);
-	if (snapset_entry_count() >= READ_ONCE(snapset_max_sets))
-		return ERR_PTR(-ENOSPC);
-
-	entry = kzalloc(sizeof(*entry), GFP_KERNEL_ACCOUNT);
-	if (!entry)
-		return ERR_PTR(-ENOMEM);
-	strscpy(entry->name, name, sizeof(entry->name));
-	refcount_set(&entry->refs, 2);
-	init_completion(&entry->unlinked);
-	entry->kind = kind ?: snapset_default_kind;
-	entry->set = snapset_create(entry->kind, max_keys);
-	if (IS_ERR(entry->set)) {
-		err = PTR_ERR(entry->set);
-		goto free_entry;
-	}
-	err = snapset_proc_add(entry);
+	err = too_many_entries() ? -ENOSPC : snapset_proc_add(entry);
 	if (err)
-		goto put_set;
-
-	hash_add(names, &entry->node, name_hash(name));
+		return ERR_PTR(err);
+	refcount_set(&entry->refs, 2);
+	hash_add(names, &entry->node, name_hash(entry->name));
 	atomic_long_inc(&nr_entries);
 	return entry;
-
-put_set:
-	snapset_put(entry->set);
-free_entry:
-	kfree(entry);
-	return ERR_PTR(err);
 }
 
-/* Returns ERR_PTR(-EAGAIN) after waiting for the name's last owner to leave. */
+/*
+ * Opens the entry called @name. If there is none, publishes @fresh unless that is
+ * NULL; or waits for the name's last owner to leave, and gives ERR_PTR(-EAGAIN).
+ */
 static struct snapset_entry *entry_try_open(const char *name, u32 kind, u32 flags,
-					    u64 max_keys)
+					    struct snapset_entry *fresh)
 {
 	struct snapset_entry *entry, *leaving = NULL;
 
@@ -98,10 +116,10 @@ static struct snapset_entry *entry_try_open(const char *name, u32 kind, u32 flag
 			entry = ERR_PTR(-EEXIST);
 		else
 			refcount_inc(&entry->refs);
-	} else if (!(flags & SNAPSET_OPEN_CREATE)) {
+	} else if (!fresh) {
 		entry = ERR_PTR(-ENOENT);
 	} else if (!entry) {
-		entry = entry_create(name, kind, max_keys);
+		entry = entry_publish(fresh);
 	} else {
 		leaving = entry;
 		refcount_inc(&leaving->refs);
@@ -130,13 +148,25 @@ static struct snapset_entry *entry_try_open(const char *name, u32 kind, u32 flag
 struct snapset_entry *snapset_entry_open(const char *name, u32 kind, u32 flags,
 					 u64 max_keys)
 {
-	struct snapset_entry *entry;
+	struct snapset_entry *entry, *fresh;
 
 	if (!name_is_valid(name) || (kind && !snapset_kind_name(kind)))
 		return ERR_PTR(-EINVAL);
+	entry = entry_try_open(name, kind, flags, NULL);
+	if (entry != ERR_PTR(-ENOENT) || !(flags & SNAPSET_OPEN_CREATE))
+		return entry;
+
+	fresh = entry_alloc(name, kind, max_keys);
+	if (IS_ERR(fresh)) {
+		/* The last place may have gone to another creator of this very name. */
+		entry = entry_try_open(name, kind, flags, NULL);
+		return entry == ERR_PTR(-ENOENT) ? fresh : entry;
+	}
 	do {
-		entry = entry_try_open(name, kind, flags, max_keys);
+		entry = entry_try_open(name, kind, flags, fresh);
 	} while (entry == ERR_PTR(-EAGAIN));
+	if (entry != fresh)
+		entry_free(fresh);
 	return entry;
 }
 
@@ -144,8 +174,7 @@ void snapset_entry_put(struct snapset_entry *entry)
 {
 	if (!refcount_dec_and_test(&entry->refs))
 		return;
-	snapset_put(entry->set);
-	kfree(entry);
+	entry_free(entry);
 	atomic_long_dec(&nr_entries);
 }
 
