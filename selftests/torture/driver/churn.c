@@ -39,7 +39,7 @@ void add_softirq(struct trial *trial)
 
 void add_drains(struct trial *trial)
 {
-	trial->recipe.pattern = PATTERN_DRAIN;
+	trial->recipe.generation = 100;
 	trial->need[TALLY_REPLACES] = 8;
 	trial->need[TALLY_DRAINED] = 100;
 	/* The readers spend most of their time in the grace periods of drains. */
@@ -61,7 +61,7 @@ void scenario_busted(void)
 	for (u32 busted = BUSTED_NOT + 1; busted < NR_BUSTED; busted++) {
 		struct trial trial = {
 			.recipe = {
-				.pattern = busted == BUSTED_DRAIN ? PATTERN_DRAIN : PATTERN_LANES,
+				.generation = busted == BUSTED_DRAIN,
 				.busted = busted,
 				.writers = 1,
 				.readers = 1,

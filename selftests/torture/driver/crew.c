@@ -80,8 +80,8 @@ static void start_module(const struct recipe *recipe)
 	char parameters[256];
 
 	snprintf(parameters, sizeof(parameters),
-		 "pattern=%u ballast=%u tide=%u busted=%u scarce=%d writers=%u readers=%u timers=%u split=%d stall_ms=%u visit=%d seed=%u",
-		 recipe->pattern, recipe->ballast, recipe->tide, recipe->busted, recipe->scarce,
+		 "generation=%u ballast=%u tide=%u busted=%u scarce=%d writers=%u readers=%u timers=%u split=%d stall_ms=%u visit=%d seed=%u",
+		 recipe->generation, recipe->ballast, recipe->tide, recipe->busted, recipe->scarce,
 		 recipe->writers, recipe->readers, recipe->timers, recipe->split,
 		 recipe->stall_ms, recipe->visit, session->seed);
 	require(!load_module(MODULE, parameters), "load the torture module");

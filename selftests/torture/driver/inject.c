@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The kernel's fault injection, and a storm of failures under load. */
+#include <limits.h>
+
 #include "driver/inject.h"
 
 #define SLAB		DEBUGFS "/failslab"
@@ -34,7 +36,7 @@ void inject_setup(void)
 
 	for (size_t i = 0; i < ARRAY_SIZE(injectors); i++) {
 		put_setting(injectors[i], "verbose", 0);
-		put_setting(injectors[i], "times", -1);
+		put_setting(injectors[i], "times", INT_MAX);
 		put_setting(injectors[i], "require-start", text & -MODULE_AREA);
 		put_setting(injectors[i], "require-end", -1);
 	}
@@ -101,6 +103,8 @@ void scenario_storm(void)
 	trial_run(&trial);
 
 	add_drains(&trial);
+	/* Any more, and no replace would get all its allocations. */
+	trial.recipe.generation = 3;
 	trial.need[TALLY_RESTARTS] = 0;
 	trial_run(&trial);
 }

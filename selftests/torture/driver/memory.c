@@ -33,7 +33,7 @@ static long sum_fields(const char *path, const char *names)
 	FILE *file = fopen(path, "r");
 	long value, sum = 0;
 
-	require(file, path);
+	require(file, "open a file of memory figures");
 	while (fgets(line, sizeof(line), file)) {
 		if (sscanf(line, "%63[^:]: %ld", name, &value) != 2)
 			continue;

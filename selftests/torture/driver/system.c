@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The guest's modules, settings and processors. */
+#include <error.h>
 #include <limits.h>
 #include <sched.h>
 #include <sys/syscall.h>
@@ -32,7 +33,8 @@ void put_setting(const char *directory, const char *file, long value)
 
 	snprintf(path, sizeof(path), "%s/%s", directory, file);
 	snprintf(text, sizeof(text), "%lu", value);
-	require(!write_file(path, text), path);
+	if (write_file(path, text))
+		error(EXIT_FAILURE, errno, "cannot write %s to %s", text, path);
 }
 
 int cpu_count(void)

@@ -15,7 +15,7 @@
 static struct recipe recipe = { .writers = 4, .readers = 2 };
 
 /* See struct recipe. */
-module_param_named(pattern, recipe.pattern, uint, 0444);
+module_param_named(generation, recipe.generation, uint, 0444);
 module_param_named(ballast, recipe.ballast, uint, 0444);
 module_param_named(tide, recipe.tide, uint, 0444);
 module_param_named(busted, recipe.busted, uint, 0444);
@@ -77,7 +77,7 @@ static int __init torture_init(void)
 	static const char * const names[NR_KINDS] = { "bst", "hash", "chromatic" };
 	int err = 0;
 
-	if (recipe.pattern > PATTERN_DRAIN || recipe.busted >= NR_BUSTED ||
+	if (recipe.generation > MAX_STEPS || recipe.busted >= NR_BUSTED ||
 	    recipe.ballast > MAX_STEPS / 4 || recipe.tide > MAX_STEPS / 4 ||
 	    (recipe.split && !cpu_online(1)))
 		return -EINVAL;

@@ -10,14 +10,13 @@
 #include "workload/workload.h"
 
 #define NR_PRODUCERS	8
-#define MAX_GENERATION	100	/* keys */
 
 /* A producer this far ahead of the drains takes back whatever it inserts. */
 #define MAX_BACKLOG	128
 
-static u32 generation_size(u32 generation)
+static u32 generation_size(const struct workload *load, u32 generation)
 {
-	return generation % 4 ? 1 + generation * 37 % MAX_GENERATION : 0;
+	return generation % 4 ? 1 + generation * 37 % load->recipe.generation : 0;
 }
 
 static u64 generation_key(u32 generation, u32 position)
@@ -27,7 +26,7 @@ static u64 generation_key(u32 generation, u32 position)
 
 int drain_init(struct workload *load)
 {
-	load->room = MAX_GENERATION + NR_PRODUCERS * 2 * MAX_BACKLOG;
+	load->room = load->recipe.generation + NR_PRODUCERS * 2 * MAX_BACKLOG;
 	return 0;
 }
 
@@ -65,7 +64,7 @@ static void look_up_generation(struct actor *actor)
 	/* Pairs with the atomic_try_cmpxchg() in lane_learn(). */
 	u32 known = atomic_read_acquire(&load->lanes[0].known);
 	u32 generation = known - (known && random_below(&actor->random, 2));
-	u32 size = generation_size(generation);
+	u32 size = generation_size(load, generation);
 	int found;
 
 	if (!size)
@@ -99,7 +98,7 @@ static bool check_generation(struct actor *actor, long count, u32 oldest, u32 ne
 	const struct sighting *seen = &actor->seen[0];
 	u32 generation = seen->count ? seen->implied : oldest;
 
-	while (!seen->count && generation_size(generation))
+	while (!seen->count && generation_size(actor->load, generation))
 		generation++;
 	for (long i = 0; i < count; i++) {
 		struct label label = key_label(actor->keys[i]);
@@ -107,7 +106,7 @@ static bool check_generation(struct actor *actor, long count, u32 oldest, u32 ne
 		if (!label.lane && label.cause_steps != generation)
 			return fault(actor->load, FAULT_TORN, "two generations", 0, generation);
 	}
-	if (seen->count != generation_size(generation) || !sighting_unbroken(seen))
+	if (seen->count != generation_size(actor->load, generation) || !sighting_unbroken(seen))
 		return fault(actor->load, FAULT_TORN, "part of a generation", 0, generation);
 	if (generation < oldest || generation > newest)
 		return fault(actor->load, FAULT_UNTIMELY, "the wrong generation", 0, generation);
@@ -166,7 +165,7 @@ static void replace(struct actor *actor, bool fetch)
 {
 	struct workload *load = actor->load;
 	struct lane *lane = &load->lanes[0];
-	u32 size = generation_size(lane->steps + 1);
+	u32 size = generation_size(load, lane->steps + 1);
 	long count;
 
 	for (u32 position = 0; position < size; position++)

@@ -187,7 +187,7 @@ int workload_init(struct workload *load, const struct recipe *recipe, const char
 {
 	load->recipe = *recipe;
 	load->name = name;
-	return recipe->pattern == PATTERN_DRAIN ? drain_init(load) : lanes_init(load);
+	return recipe->generation ? drain_init(load) : lanes_init(load);
 }
 
 void workload_destroy(struct workload *load)
@@ -214,7 +214,7 @@ void actor_destroy(struct actor *actor)
 
 void actor_write(struct actor *actor)
 {
-	if (actor->load->recipe.pattern == PATTERN_DRAIN)
+	if (actor->load->recipe.generation)
 		drain_write(actor);
 	else
 		lanes_write(actor);
@@ -222,7 +222,7 @@ void actor_write(struct actor *actor)
 
 void actor_read(struct actor *actor)
 {
-	if (actor->load->recipe.pattern == PATTERN_DRAIN)
+	if (actor->load->recipe.generation)
 		drain_read(actor);
 	else
 		lanes_read(actor);
@@ -243,7 +243,7 @@ void workload_audit(struct workload *load)
 	for (struct lane *lane = load->lanes; lane < load->lanes + NR_LANES; lane++)
 		atomic_set(&lane->begun, lane->steps);
 
-	if (load->recipe.pattern == PATTERN_DRAIN)
+	if (load->recipe.generation)
 		drain_audit(actor);
 	else
 		lanes_audit(actor);

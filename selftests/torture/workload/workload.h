@@ -20,11 +20,6 @@
 #define MAX_STEPS	((1U << 26) - 1)
 #define CONTESTED_KEYS	4
 
-enum pattern {
-	PATTERN_LANES,		/* lanes.c */
-	PATTERN_DRAIN,		/* drain.c */
-};
-
 /* Deliberate faults, put between a workload and a sound set by busted.c. */
 enum busted {
 	BUSTED_NOT,
@@ -60,7 +55,8 @@ enum tally {
 
 /**
  * struct recipe - what to run on each kind of set
- * @pattern: an enum pattern
+ * @generation: 0 for the main pattern, in lanes.c; else the most keys that a
+ *	replace installs in the pattern of drain.c
  * @ballast: keys that never change
  * @tide: keys by which the set swells and ebbs, or 0
  * @busted: an enum busted
@@ -74,7 +70,7 @@ enum tally {
  * @seed: for all random choices
  */
 struct recipe {
-	u32 pattern;
+	u32 generation;
 	u32 ballast;
 	u32 tide;
 	u32 busted;
