@@ -3,8 +3,8 @@
 #include "forge.h"
 #include "stage.h"
 
-/* Even 8 bytes of stack for each level would overflow it. */
-#define DEEP	(THREAD_SIZE / 4)
+/* A mere return address for each level would overflow the stack. */
+#define DEEP	(THREAD_SIZE / sizeof(long))
 
 /* The keys from @first to @last, each a level below the one before. */
 static struct snapset *spine(struct kunit *test, u64 first, u64 last)

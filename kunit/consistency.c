@@ -3,6 +3,7 @@
 #include <linux/bitmap.h>
 
 #include "consistency.h"
+#include "validate.h"
 
 #define INSIDE		(POINT(WALK_STEP) | POINT(WALK_ITEM))
 #define BETWEEN		POINT(WALK_BREAK)
@@ -108,6 +109,12 @@ static const char *find_fault(const struct attempt *attempt, u64 *key)
 	return *key < TRIAL_KEYS ? "the walk lost" : NULL;
 }
 
+static void build_set(struct trial *trial)
+{
+	trial->set = set_make(trial->test, trial->kind);
+	trial->build(trial);
+}
+
 /* Try each position among @points, until one fails. Returns whether none did. */
 static bool try_positions(struct attempt *attempt, u64 points)
 {
@@ -117,23 +124,29 @@ static bool try_positions(struct attempt *attempt, u64 points)
 	u64 key;
 
 	knob_walk_slice = points == INSIDE ? LONG_SLICE : 1;
-	for (position = 0; !fault; position++) {
-		trial->set = set_make(trial->test, trial->kind);
-		trial->build(trial);
+	build_set(trial);
+	note_keys(attempt);
+	for (position = 0; walk_with_step(attempt, AT_NTH(points, position)); position++) {
+		/* The step does the same to the set wherever the walk is. */
 		if (!position)
-			note_keys(attempt);
-
-		if (!walk_with_step(attempt, AT_NTH(points, position))) {
-			snapset_put(trial->set);
-			KUNIT_EXPECT_GT_MSG(trial->test, position, 1, "the walk hardly paused");
-			return true;
-		}
+			KUNIT_EXPECT_STREQ(trial->test, validate(trial->set), VALID);
 		fault = find_fault(attempt, &key);
-		set_drop(trial->test, trial->set);
+		if (fault)
+			break;
+		if (!trial->undo || !trial->undo(trial)) {
+			snapset_put(trial->set);
+			build_set(trial);
+		}
+	}
+	snapset_put(trial->set);
+
+	if (!fault) {
+		KUNIT_EXPECT_GT_MSG(trial->test, position, 1, "the walk hardly paused");
+		return true;
 	}
 	snprintf(attempt->verdict, sizeof(attempt->verdict),
 		 "%s key %llu, after %ps(%llu) at position %u %s", fault, key, trial->step,
-		 trial->key, position - 1, points == INSIDE ? "in a section" : "between sections");
+		 trial->key, position, points == INSIDE ? "in a section" : "between sections");
 	return false;
 }
 

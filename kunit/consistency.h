@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The check of local consistency. A bare walk, with no reports to mend it, is
- * paused at each position in turn, on a set built anew each time. One step is
+ * paused at each position in turn, always starting from the same set. One step is
  * applied there, and the walk must still take every untouched key exactly once.
  *
  * The positions are each fork, bucket and item inside one read-side section, and
@@ -22,6 +22,7 @@
  * @step: applies the step to @set, and returns whether that worked. Unless
  *	@threaded, it runs in a hook, and may not sleep.
  * @threaded: the walk is an actor's, so that @step can sleep and start others
+ * @undo: optional; restores the set exactly, which spares building it again
  * @touches: the step inserts or deletes @key
  * @key: the step's key
  * @data: anything else that those two need
@@ -35,6 +36,7 @@ struct trial {
 	void (*build)(struct trial *trial);
 	bool (*step)(struct trial *trial);
 	bool threaded;
+	bool (*undo)(struct trial *trial);
 	bool touches;
 	u64 key;
 	const void *data;

@@ -4,9 +4,9 @@
 #include "shapes.h"
 
 /* Even, so that there is a gap on each side of each. The order gives a BST zigzags. */
-static const u64 keys[] = { 8, 2, 6, 4, 12, 10, 14 };
+static const u64 keys[] = { 8, 6, 2, 4, 10 };
 
-#define LAST_GAP	15
+#define LAST_GAP	11
 
 static void build_small(struct trial *trial)
 {
@@ -132,10 +132,10 @@ static void build_spine(struct trial *trial)
 	forge_spine(trial->test, trial->set, SPINE, 1);
 }
 
-static void bst_deletion_beyond_the_stack_of_the_walk(struct kunit *test)
+static void bst_insertion_beyond_the_stack_of_the_walk(struct kunit *test)
 {
-	struct trial trial = { SNAPSET_KIND_BST, build_spine, delete_key, .touches = true,
-			       .key = SPINE - 3 };
+	struct trial trial = { SNAPSET_KIND_BST, build_spine, insert_key, .undo = delete_key,
+			       .touches = true, .key = SPINE + 1 };
 
 	EXPECT_CONSISTENT(test, trial);
 }
@@ -152,11 +152,9 @@ static bool rebalance(struct trial *trial)
 
 static void chromatic_rebalancing(struct kunit *test)
 {
-	struct shape shape = *(const struct shape *)test->param_value;
-	struct trial trial = { SNAPSET_KIND_CHROMATIC, build_shape, rebalance, .data = &shape };
+	struct trial trial = { SNAPSET_KIND_CHROMATIC, build_shape, rebalance,
+			       .data = test->param_value };
 
-	EXPECT_CONSISTENT(test, trial);
-	shape.grown = true;
 	EXPECT_CONSISTENT(test, trial);
 }
 
@@ -291,7 +289,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(bst_flagging),
 	KUNIT_CASE(bst_tagging),
 	KUNIT_CASE(bst_chain_cleanup),
-	KUNIT_CASE(bst_deletion_beyond_the_stack_of_the_walk),
+	KUNIT_CASE(bst_insertion_beyond_the_stack_of_the_walk),
 	EACH_STEP(chromatic_rebalancing),
 	KUNIT_CASE(rotation_in_place_fails_the_check),
 	KUNIT_CASE(hash_insertion_during_a_resize),

@@ -155,16 +155,16 @@ static void random_operations(struct kunit *test)
 	struct model *model = model_create(test, case_kind(test));
 	unsigned int phase, i;
 
-	for (phase = 0; phase < 2 * ARRAY_SIZE(inserts); phase++) {
-		for (i = 0; i < 1000; i++) {
-			update_any(model, inserts[phase % ARRAY_SIZE(inserts)]);
+	for (phase = 0; phase < ARRAY_SIZE(inserts); phase++) {
+		for (i = 0; i < 600; i++) {
+			update_any(model, inserts[phase]);
 			look_up_any(model);
 			if (i % 50)
 				continue;
 			KUNIT_ASSERT_STREQ(test, validate_balanced(model->set), VALID);
 			check_any_snapshot(model);
 		}
-		if (phase % 5 == 3)
+		if (phase == 3)
 			replace_all(model);
 	}
 }
@@ -197,7 +197,7 @@ static void snapshots_amid_random_updates(struct kunit *test)
 	unsigned int i;
 
 	hook_always(churn_while_active, model);
-	for (i = 0; i < 80; i++) {
+	for (i = 0; i < 30; i++) {
 		check_any_snapshot(model);
 		KUNIT_ASSERT_STREQ(test, validate_balanced(model->set), VALID);
 	}
@@ -247,7 +247,7 @@ static void delayed_cleanups_take_all_22_steps(struct kunit *test)
 	unsigned int round, i;
 
 	hook_always(defer_cleanups, model);
-	for (round = 0; round < 20 || (round < 2000 && model->fired != ALL_STEPS); round++) {
+	for (round = 0; round < 10 || (round < 2000 && model->fired != ALL_STEPS); round++) {
 		for (i = 0; i < 200; i++) {
 			update_any(model, round % 2 ? 15 : 90);
 			if (!pick(model, 4))

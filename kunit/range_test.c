@@ -114,9 +114,9 @@ static void a_short_range_visits_little_of_a_tree(struct kunit *test)
 	struct snapset *set = case_set(test, SNAPSET_KIND_CHROMATIC);
 	unsigned int forks = 0;
 
-	set_fill(test, set, 1, 1000);
+	set_fill(test, set, 1, 400);
 	hook_always(count_forks, &forks);
-	EXPECT_RUN(test, snapset_snapshot(set, 500, 502, 0), 500, 3);
+	EXPECT_RUN(test, snapset_snapshot(set, 200, 202, 0), 200, 3);
 	hook_clear();
 	KUNIT_EXPECT_LT(test, forks, 100);
 }

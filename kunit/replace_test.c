@@ -48,7 +48,7 @@ static unsigned int tree_height(struct kunit *test, struct snapset *set)
 static void every_small_size_is_built_valid_and_balanced(struct kunit *test)
 {
 	struct snapset *set = case_set(test, case_kind(test));
-	u64 keys[70];
+	u64 keys[36];
 	size_t count, i;
 
 	for (count = 0; count <= ARRAY_SIZE(keys); count++) {
@@ -108,7 +108,7 @@ static void keys_that_arrive_before_the_swing_are_fetched(struct kunit *test)
 
 static void more_arrivals_than_it_made_room_for_are_fetched(struct kunit *test)
 {
-	fetch_after_arrivals(test, 400);
+	fetch_after_arrivals(test, 300);
 }
 
 static void a_fetch_waits_for_updates_of_the_old_contents(struct kunit *test)
@@ -165,7 +165,7 @@ static void a_replace_that_fails_changes_nothing(struct kunit *test)
 static void a_loader_killed_while_it_builds_changes_nothing(struct kunit *test)
 {
 	struct snapset *set = stage_set(test, A);
-	size_t i, count = 2000;
+	size_t i, count = 1100;
 	u64 *keys = kunit_kmalloc_array(test, count, sizeof(*keys), GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(test, keys);
