@@ -6,10 +6,11 @@
 
 /*
  * The rest of the kernel never stands quite still. Everything that a set holds is
- * in the accounted caches, which few others use, or is large.
+ * in the accounted caches, which few others use, or is large. Each CPU keeps
+ * some stacks of dead threads.
  */
 #define ACCOUNTED_SLACK	(64 * KIB)
-#define KERNEL_SLACK	(768 * KIB)
+#define KERNEL_SLACK	((512 + 128 * cpu_count()) * KIB)
 
 /**
  * struct level - memory in use
