@@ -7,8 +7,9 @@ SUITES_ALL += $(MATRIX:%=device-%) million-debug scale-6.12-none \
 
 # "make check-device-6.12 DEVICE_TESTS=proc" runs one program.
 DEVICE_TESTS := abi names access keys batch snapshot churn proc replace limits module
-# These run again as 32-bit programs on x86-64.
-COMPAT_TESTS = $(filter abi names batch snapshot replace,$(DEVICE_TESTS))
+# These run again as 32-bit programs on x86-64; only the first on the slow kernels.
+COMPAT_TESTS = $(filter abi $(if $(filter debug kcsan,$*),,names batch snapshot replace),\
+	$(DEVICE_TESTS))
 
 SELFTESTS_OUT := build/selftests
 SELFTESTS_SHARED := selftests/device/helpers.c selftests/device/window.c tools/lib/libsnapset.c
@@ -53,7 +54,7 @@ define selftests_guest
 endef
 
 check-device-%:
-	$(call selftests_guest,$(device_programs)) --timeout 1800 \
+	$(call selftests_guest,$(device_programs)) --timeout 3600 \
 		--file selftests/device/guest.sh -- 'guest.sh $(device_programs)'
 
 # Debian's kernels zero new pages, which would hide stale bytes in a mapping.

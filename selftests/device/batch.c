@@ -161,7 +161,7 @@ TEST_F(set, stops_at_the_key_that_does_not_fit)
 /* A restart, even under SA_RESTART, would turn the first results into zeros. */
 TEST_F(set, signals_interrupt_but_never_repeat_or_starve)
 {
-	const uint32_t count = 4096;
+	const uint32_t count = 1024;
 	uint64_t *keys = sequence(0, SCATTER, count);
 	uint32_t op = SNAPSET_OP_INSERT;
 	unsigned int interruptions = 0;

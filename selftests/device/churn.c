@@ -96,6 +96,20 @@ TEST_F(set, all_sorts_at_once)
 	iterate(_metadata, self->fd, NR_SORTS, 3);
 }
 
+/* A walk leaves its read-side section every 4096 keys, and has to find its place again. */
+TEST_F(set, walks_that_pause)
+{
+	window_keys = MAX_WINDOW_KEYS;
+	iterate(_metadata, self->fd, WHOLE, 1);
+}
+
+TEST_F(set, with_no_memory_to_spare)
+{
+	ASSERT_EQ(0, set_parameter("max_work_bytes", 1));
+	ASSERT_EQ(0, set_parameter("max_log_bytes", 1));
+	iterate(_metadata, self->fd, NR_SORTS, 2);
+}
+
 TEST_F(set, under_a_stream_of_signals)
 {
 	window_start(&window, self->fd);

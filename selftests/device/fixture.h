@@ -18,8 +18,8 @@
 #define PROC_STATS	PROC_SETS "/test/stats"
 
 static const char *const limit_names[] = {
-	"max_sets", "max_keys", "max_set_bytes", "max_snapshot_bytes", "max_log_bytes",
-	"max_retired_bytes",
+	"max_sets", "max_keys", "max_set_bytes", "max_snapshot_bytes", "max_work_bytes",
+	"max_log_bytes", "max_retired_bytes",
 };
 
 FIXTURE(set) {
@@ -54,6 +54,7 @@ FIXTURE_TEARDOWN_PARENT(set)
 	unlink_all();
 	EXPECT_EQ(1, usage("sets"));
 	EXPECT_EQ(0, usage("snapshot_bytes"));
+	EXPECT_EQ(0, usage("work_bytes"));
 }
 
 #endif /* SELFTESTS_FIXTURE_H */

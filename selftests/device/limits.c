@@ -91,6 +91,35 @@ TEST_F(set, max_snapshot_bytes)
 	EXPECT_TRUE(holds(self->fd, keys, count - 1));
 }
 
+/* Several times what a snapshot may use without being counted. */
+#define LARGE_KEYS	3000
+
+static const uint64_t *large_keys;
+
+static bool list_large(struct worker *worker)
+{
+	return holds(worker->set, large_keys, LARGE_KEYS);
+}
+
+TEST_F(set, max_work_bytes_starves_no_snapshot)
+{
+	int other = snapset_open_set(self->dev, "other", CREATE, variant->kind, 0);
+	struct worker workers[6];
+
+	large_keys = sequence(0, 1, LARGE_KEYS);
+	ASSERT_EQ(0, snapset_assign(self->fd, large_keys, LARGE_KEYS));
+	ASSERT_EQ(0, snapset_assign(other, large_keys, LARGE_KEYS));
+	ASSERT_EQ(0, set_parameter("max_work_bytes", 1));
+	for (size_t i = 0; i < ARRAY_SIZE(workers); i++)
+		start_worker(&workers[i], list_large, i % 2 ? self->fd : other, i);
+	for (size_t i = 0; i < ARRAY_SIZE(workers); i++) {
+		while (workers[i].steps < 3 && !workers[i].failed)
+			usleep(10000);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(workers); i++)
+		EXPECT_TRUE(stop_worker(&workers[i]));
+}
+
 TEST_F(set, copies_for_mmap_count_as_snapshot_memory)
 {
 	struct snapset_keys map;

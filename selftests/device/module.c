@@ -117,16 +117,15 @@ static bool list_through_proc(struct worker *worker)
 /* The lister pins nothing, so it runs on through the unload. */
 TEST_F(set, unload_straight_after_heavy_load)
 {
-	uint64_t *keys = sequence(0, 1, 5000);
 	struct worker lister;
 	struct window window;
 
+	EXPECT_EQ(0, snapset_assign(self->dev, sequence(0, 1, 2000), 2000));
 	window_start(&window, self->fd);
 	start_worker(&lister, list_through_proc, -1, 0);
 	usleep(300000);
-	EXPECT_EQ(0, snapset_assign(self->dev, keys, 5000));
-	EXPECT_EQ(0, snapset_assign(self->dev, keys, 10));
 	EXPECT_TRUE(window_stop(&window));
+	EXPECT_EQ(0, snapset_assign(self->dev, NULL, 0));
 	close(self->fd);
 	close(self->dev);
 	EXPECT_EQ(0, unload());

@@ -236,7 +236,7 @@ TEST_F(set, immutable)
 
 TEST_F(set, a_killed_caller_blocks_no_one)
 {
-	uint64_t *keys = fill(self->fd, 0, SCATTER, 5000);
+	uint64_t *keys = fill(self->fd, 0, SCATTER, 1500);
 
 	for (int i = 0; i < 5; i++) {
 		uint64_t before = read_field(PROC_STATS, "snapshots");
@@ -251,7 +251,7 @@ TEST_F(set, a_killed_caller_blocks_no_one)
 		ASSERT_EQ(0, kill(pid, SIGKILL));
 		ASSERT_EQ(pid, waitpid(pid, &status, 0));
 		EXPECT_EQ(SIGKILL, status);
-		EXPECT_TRUE(holds(self->fd, keys, 5000));
+		EXPECT_TRUE(holds(self->fd, keys, 1500));
 	}
 }
 

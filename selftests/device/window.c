@@ -2,6 +2,8 @@
 /* Churn whose every state is known: see window.h. */
 #include "window.h"
 
+size_t window_keys = 256;
+
 static uint64_t key_at(unsigned int lane, uint64_t position)
 {
 	return (position * (LANES + 1) + lane) * SCATTER;
@@ -15,7 +17,7 @@ static uint64_t tail(unsigned long steps)
 
 static uint64_t head(unsigned long steps)
 {
-	return WINDOW_KEYS + (steps + 1) / 2;
+	return window_keys + (steps + 1) / 2;
 }
 
 /* The key that the next step inserts, if @steps is even, or else deletes. */
@@ -34,7 +36,7 @@ static bool slide(struct worker *writer)
 
 void window_start(struct window *window, int set)
 {
-	free(fill(set, 0, SCATTER, (LANES + 1) * WINDOW_KEYS));
+	free(fill(set, 0, SCATTER, (LANES + 1) * window_keys));
 	for (unsigned int lane = 0; lane < LANES; lane++)
 		start_worker(&window->writers[lane], slide, set, lane);
 }

@@ -14,8 +14,11 @@
 #include "helpers.h"
 
 #define LANES		2
-#define WINDOW_KEYS	512
-#define MAX_LIVE_KEYS	((LANES + 1) * WINDOW_KEYS + LANES)
+#define MAX_WINDOW_KEYS	1800
+#define MAX_LIVE_KEYS	((LANES + 1) * MAX_WINDOW_KEYS + LANES)
+
+/* Keys in each lane. A test may change it before window_start(). */
+extern size_t window_keys;
 
 struct window {
 	struct worker writers[LANES];
