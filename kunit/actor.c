@@ -84,14 +84,16 @@ static void spin_while_held(struct actor *actor)
 {
 	bool masked = irqs_disabled();
 
-	preempt_disable();
-	if (masked)
+	if (masked) {
+		preempt_disable();
 		local_irq_enable();
+	}
 	while (state_of(actor) == ACTOR_HELD)
 		cpu_relax();
-	if (masked)
+	if (masked) {
 		local_irq_disable();
-	preempt_enable();
+		preempt_enable();
+	}
 }
 
 /* Hold the calling thread, if it is an actor and is to be held here. */

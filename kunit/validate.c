@@ -16,10 +16,12 @@ static bool only_the_leftmost_leaf_is_bottom(const struct census *census)
 {
 	const struct spot *spot;
 
-	for_each_spot(spot, census)
-		if ((spot->edge == SNAPSET_EDGE_BOTTOM) !=
-		    (snapset_edge_is_leaf(spot->edge) && !spot->low))
+	for_each_spot(spot, census) {
+		bool bottom = spot->edge == SNAPSET_EDGE_BOTTOM;
+
+		if (snapset_edge_is_leaf(spot->edge) && bottom != !spot->low)
 			return false;
+	}
 	return true;
 }
 
