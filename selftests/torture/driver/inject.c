@@ -105,6 +105,7 @@ void scenario_storm(void)
 	add_drains(&trial);
 	/* Any more, and no replace would get all its allocations. */
 	trial.recipe.generation = 3;
+	trial.need[TALLY_REPLACES] = 3;
 	trial.need[TALLY_RESTARTS] = 0;
 	trial_run(&trial);
 }
