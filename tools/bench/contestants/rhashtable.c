@@ -18,6 +18,14 @@ static const struct rhashtable_params params = {
 	.automatic_shrinking	= true,
 };
 
+static void finish_resize(void *set)
+{
+	struct rhashtable *table = set;
+
+	while (flush_work(&table->run_work))
+		;
+}
+
 static int rhash_lookup(void *set, u64 key)
 {
 	return !!rhashtable_lookup_fast(set, &key, params);
@@ -37,7 +45,7 @@ static int rhash_insert(void *set, u64 key)
 	err = rhashtable_lookup_insert_fast(set, &entry->head, params);
 	if (unlikely(err == -EBUSY || err == -ENOMEM)) {
 		/* Filling has outrun the worker that grows the table. */
-		flush_work(&((struct rhashtable *)set)->run_work);
+		finish_resize(set);
 		err = rhashtable_lookup_insert_fast(set, &entry->head, params);
 	}
 	if (likely(!err))
@@ -119,6 +127,7 @@ const struct bench_contestant bench_rhashtable = {
 	.name		= "rhashtable",
 	.create		= rhash_create,
 	.destroy	= rhash_destroy,
+	.filled		= finish_resize,
 	.apply		= rhash_apply,
 	.dump		= rhash_dump,
 };

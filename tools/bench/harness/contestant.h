@@ -53,6 +53,7 @@ struct bench_dump {
  * @spoils_snapshots: its updates leave a set unfit for snapshots
  * @create: make an empty set for about @range / 2 keys, and at most @range
  * @destroy: free it
+ * @filled: optional; wait for the background work that filling it began
  * @apply: do a burst
  * @dump: list it, while others update it
  * @release: optional; undoes @dump
@@ -66,6 +67,7 @@ struct bench_contestant {
 	bool spoils_snapshots;
 	int (*create)(void **set, u32 kind, size_t range);
 	void (*destroy)(void *set);
+	void (*filled)(void *set);
 	int (*apply)(void *set, struct bench_burst *burst);
 	int (*dump)(void *set, struct bench_dump *dump);
 	void (*release)(struct bench_dump *dump);

@@ -48,6 +48,8 @@ int bench_set_insert(struct bench_set *set, u64 first, size_t count)
 		err = err ?: fill.err[i];
 	}
 	bench_free(fill.bursts);
+	if (set->who->filled)
+		set->who->filled(set->handle);
 	bench_settle();
 	return err;
 }
