@@ -11,6 +11,9 @@
 
 #define NR_THREADS	6
 
+/* However slow the guest, go on until every sort of call has had its chance. */
+#define MIN_CALLS	3000
+
 /* "make fuzz" puts this word on the guest's kernel command line. */
 #define GUEST_MARK	"snapset_fuzz_guest"
 
@@ -108,6 +111,7 @@ static void run(unsigned long long seconds, uint64_t seed)
 	struct worker workers[NR_THREADS];
 	int dev = snapset_open_device(0);
 	double end = now() + seconds;
+	unsigned long calls = 0;
 	bool failed = false;
 
 	require(dev >= 0, "open " SNAPSET_DEVICE);
@@ -120,10 +124,13 @@ static void run(unsigned long long seconds, uint64_t seed)
 
 	for (int i = 0; i < NR_THREADS; i++)
 		start_worker(&workers[i], step, -1, i);
-	while (!failed && now() < end) {
+	while (!failed && (now() < end || calls < MIN_CALLS)) {
 		usleep(100000);
-		for (int i = 0; i < NR_THREADS; i++)
+		calls = 0;
+		for (int i = 0; i < NR_THREADS; i++) {
 			failed |= workers[i].failed;
+			calls += workers[i].steps;
+		}
 	}
 	for (int i = 0; i < NR_THREADS; i++) {
 		stop_worker(&workers[i]);
