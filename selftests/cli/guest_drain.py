@@ -58,7 +58,7 @@ class Drain(GuestCase):
             resource.setrlimit(resource.RLIMIT_FSIZE, (3, 3))
 
         for name, keys in ("few", FEW), ("many", MANY):
-            self.make(name, keys)
+            self.make(name, keys, "--kind hash")
             for cause, how in [
                 ("No space left", {"stdout": self.full_disk()}),
                 ("Broken pipe", {"stdout": self.closed_pipe()}),
@@ -76,7 +76,7 @@ class Drain(GuestCase):
 
     def test_signals(self) -> None:
         for keys, number in (FEW, signal.SIGINT), (MANY, signal.SIGTERM):
-            self.make("s", keys)
+            self.make("s", keys, "--kind hash")
             drain = self.stuck_drain()
             drain.send_signal(number)
             self.assertEqual(drain.wait(TIMEOUT), 2)

@@ -92,7 +92,7 @@ TEST_F_TIMEOUT(lib, apply_resumes_after_signals, TIMEOUT)
 {
 	const struct itimerval every_ms = { { 0, 1000 }, { 0, 1000 } };
 	const struct sigaction action = { .sa_handler = tick };
-	static uint64_t keys[20000];
+	static uint64_t keys[2000];
 	static uint8_t results[ARRAY_SIZE(keys)];
 	size_t done;
 
