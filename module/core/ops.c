@@ -144,11 +144,12 @@ static __always_inline int admit(const struct snapset *set, const struct snapset
 static __always_inline int try_insert(struct snapset *set, u64 key, gfp_t gfp,
 				      struct snapset_item **spare)
 {
-	struct snapset_op op = { .key = key };
+	struct snapset_op op __uninitialized;
 	struct snapset_body *body;
 	struct snapset_item *item;
 	int ret;
 
+	snapset_op_init(&op, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
 	for (;;) {
@@ -262,12 +263,13 @@ int snapset_insert(struct snapset *set, u64 key, gfp_t gfp)
  */
 bool snapset_delete(struct snapset *set, u64 key, gfp_t gfp)
 {
-	struct snapset_op op = { .key = key };
+	struct snapset_op op __uninitialized;
 	struct snapset_body *body;
 	struct snapset_item *item;
 	bool removed = false;
 
 	might_sleep_if(gfpflags_allow_blocking(gfp));
+	snapset_op_init(&op, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
 	item = seek(body, &op);

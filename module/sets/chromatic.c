@@ -30,8 +30,8 @@ struct snapset_item *snapset_chromatic_seek(void *root, struct snapset_op *op)
 int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item)
 {
 	struct snapset_node *parent = op->path[SNAPSET_PARENT];
+	struct snapset_edit edit __uninitialized;
 	struct snapset_fork split;
-	struct snapset_edit edit;
 	struct snapset_llx p;
 	struct snapset_sub top;
 	u32 weight;
@@ -62,9 +62,9 @@ static int remove_leaf(void *root, struct snapset_op *op)
 {
 	struct snapset_node *parent = op->path[SNAPSET_PARENT];
 	struct snapset_node *grandparent = op->path[SNAPSET_GRANDPARENT];
+	struct snapset_edit edit __uninitialized;
 	struct snapset_sub sibling, top;
 	struct snapset_llx gg, g, p;
-	struct snapset_edit edit;
 	u32 weight;
 	int err;
 
@@ -121,7 +121,9 @@ static struct snapset_fork *chromatic_alloc(struct snapset_op *op, bool red)
 
 	if (!node)
 		return NULL;
-	*node = (struct snapset_node){ .weight = !red, .leaf_weight = { 1, 1 } };
+	snapset_node_init(node, !red);
+	node->leaf_weight[SNAPSET_LEFT] = 1;
+	node->leaf_weight[SNAPSET_RIGHT] = 1;
 	return &node->fork;
 }
 

@@ -74,6 +74,16 @@ static inline struct snapset_node *snapset_edge_node(unsigned long edge)
 	return container_of(snapset_edge_fork(edge), struct snapset_node, fork);
 }
 
+/* Set all but the fork and the leaves' weights. */
+static inline void snapset_node_init(struct snapset_node *node, u32 weight)
+{
+	atomic64_set(&node->info, 0);
+	atomic64_set(&node->idle, 0);
+	node->weight = weight;
+	node->sentinel = false;
+	node->finalized = false;
+}
+
 /* The subtree at @edge, which was read from that @side of @parent. */
 static inline struct snapset_sub snapset_node_sub(const struct snapset_node *parent,
 						  int side, unsigned long edge)

@@ -56,7 +56,8 @@ struct snapset_sub snapset_edit_make(struct snapset_edit *edit, u64 key, u32 wei
 	if (likely(!edit->err))
 		node = snapset_alloc(edit->op, sizeof(*node), SNAPSET_GFP_NOW);
 	if (likely(node)) {
-		*node = (struct snapset_node){ .fork.key = key, .weight = weight };
+		snapset_node_init(node, weight);
+		node->fork.key = key;
 		node->fork.child[side] = near.edge;
 		node->fork.child[!side] = far.edge;
 		node->leaf_weight[side] = near.weight;

@@ -47,6 +47,25 @@ struct snapset_op {
 };
 
 /*
+ * Zeroing a structure of this size compiles to a string instruction, which costs
+ * as much as half a hash update. So the fast paths exempt theirs from
+ * CONFIG_INIT_STACK_ALL_ZERO, and set just the members that they read.
+ */
+#ifndef __uninitialized
+#define __uninitialized
+#endif
+
+static __always_inline void snapset_op_init(struct snapset_op *op, u64 key)
+{
+	op->key = key;
+	op->bytes = 0;
+	op->retired = NULL;
+	op->retired_bytes = 0;
+	op->untidy = false;
+	op->backoff = false;
+}
+
+/*
  * With __GFP_HIGH, a charge would be forced past the cgroup's limit a page at a
  * time, and what is left of the page would pay for allocations that ought to fail.
  * So reserves and charges are never asked for together.

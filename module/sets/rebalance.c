@@ -186,8 +186,8 @@ static int fix(struct snapset_op *op, struct snapset_node *great,
 	       unsigned long edge)
 {
 	int d = snapset_fork_side(&parent->fork, op->key), red;
+	struct snapset_edit e __uninitialized;
 	struct snapset_llx gg, g, p;
-	struct snapset_edit e;
 
 	if (!snapset_llx_toward(grandparent, op->key, (unsigned long)parent, &g) ||
 	    !snapset_llx_toward(parent, op->key, edge, &p))

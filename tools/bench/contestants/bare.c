@@ -18,12 +18,13 @@
 /* Not inlined, because the functions that these stand against cannot be. */
 static noinline int bare_try_insert(void *handle, u64 key)
 {
-	struct snapset_op op = { .key = key };
+	struct snapset_op op __uninitialized;
 	struct snapset_item *item = NULL;
 	struct snapset *set = handle;
 	struct snapset_body *body;
 	int ret;
 
+	snapset_op_init(&op, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
 	do {
@@ -67,12 +68,13 @@ static __always_inline int bare_insert(void *set, u64 key)
 
 static noinline int bare_delete(void *handle, u64 key)
 {
-	struct snapset_op op = { .key = key };
+	struct snapset_op op __uninitialized;
 	struct snapset *set = handle;
 	struct snapset_body *body;
 	struct snapset_item *item;
 	int ret;
 
+	snapset_op_init(&op, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
 	item = seek(body, &op);
