@@ -12,7 +12,7 @@ EXPLORE_SOURCES := $(SHIM_CORE) $(wildcard selftests/explore/*.c)
 
 STRESS_PORT := $(SHIM_CHECKED) -DSNAPSET_TESTING
 # Fortified, longjmp() refuses to change stacks.
-EXPLORE_PORT := -Iselftests/explore -U_FORTIFY_SOURCE
+EXPLORE_PORT := -Iselftests/explore -DSNAPSET_CHOSEN_HASH -DSNAPSET_BIN_LANES=1 -U_FORTIFY_SOURCE
 # The explorer answers these hooks itself, to see the sources' plain accesses.
 EXPLORE_HOOKS := -O2 -fsanitize=thread --param tsan-instrument-func-entry-exit=0
 COVERAGE_FLAGS := -O0 --coverage -fprofile-update=atomic

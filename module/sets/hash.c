@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The hash set's searches, updates and walk. See hash.h for the layout. */
 #include <linux/mm.h>
-#include <linux/random.h>
 
 #include "sets/hash.h"
 
 /* A bucket this long suggests that the table is too small. */
 #define LONG_BUCKET	8
+
+/* Slots between the one that a walk reads and the one that it prefetches. */
+#define LOOK_AHEAD	32
 
 /*
  * Read the bucket that covers @hash, without migrating it. *@table is the table
@@ -31,14 +33,17 @@ static __always_inline unsigned long read_bucket(struct snapset_table **table, u
 
 static __always_inline struct snapset_item *search(unsigned long bucket, u64 key)
 {
-	unsigned int i, count = snapset_bucket_count(bucket);
+	const struct snapset_array *array = snapset_bucket_array(bucket);
+	unsigned int i;
 
-	for (i = 0; i < count; i++) {
-		struct snapset_item *item = snapset_bucket_item(bucket, i);
+	if (!(bucket & SNAPSET_BUCKET_ARRAY)) {
+		struct snapset_item *item = snapset_bucket_item(bucket, 0);
 
-		if (item->key == key)
-			return item;
+		return item->key == key ? item : NULL;
 	}
+	for (i = 0; array && i < array->count; i++)
+		if (array->items[i]->key == key)
+			return array->items[i];
 	return NULL;
 }
 
@@ -56,10 +61,12 @@ struct snapset_item *snapset_hash_seek(void *root, struct snapset_op *op)
 	struct snapset_hash *hash = root;
 	u32 value = snapset_hash_of(hash, op->key);
 	struct snapset_table *table = rcu_dereference(hash->head);
+	void *slot = &table->slots[snapset_table_index(table, value)];
 
 	op->path[SNAPSET_HASH_TABLE] = table;
-	op->path[SNAPSET_HASH_SLOT] = &table->slots[snapset_table_index(table, value)];
+	op->path[SNAPSET_HASH_SLOT] = slot;
 	op->word = read_bucket(&table, value);
+	op->path[SNAPSET_HASH_ARRAY] = snapset_bucket_array(op->word) ?: slot;
 	return search(op->word, op->key);
 }
 
@@ -138,6 +145,16 @@ static __always_inline bool walk_bucket(const struct snapset_hash *hash,
 	return true;
 }
 
+/* Start to load the item or array of a bucket that the walk will soon reach. */
+static __always_inline void look_ahead(const struct snapset_table *table, u32 from)
+{
+	unsigned int index = snapset_table_index(table, from) + LOOK_AHEAD;
+
+	/* Its low bits do not take the word out of the object's first cache line. */
+	if (index < 1U << table->bits)
+		prefetch((const void *)READ_ONCE(table->slots[index]));
+}
+
 /*
  * Walk in order of hash. walk->resume is the lowest hash not yet passed, which
  * means the same in a table of any size. It falls inside a bucket only where the
@@ -156,6 +173,7 @@ static void hash_walk(void *root, struct snapset_walk *walk)
 		u32 within;
 
 		snapset_pause(SNAPSET_AT_WALK_STEP, from);
+		look_ahead(head, from);
 		bucket = read_bucket(&table, from);
 		within = U32_MAX >> table->bits;
 		if (!walk_bucket(hash, walk, bucket, from & within ? from : 0))
@@ -246,7 +264,7 @@ static void *hash_create(struct snapset_op *op, const u64 *keys, size_t count)
 		return NULL;
 	}
 	op->bytes += table->bytes;
-	get_random_bytes(&hash->seed, sizeof(hash->seed));
+	snapset_seed_init(&hash->seed);
 	atomic_set(&hash->tidiers, 0);
 	RCU_INIT_POINTER(hash->head, table);
 	for (i = 0; i < 1UL << table->bits; i++) {

@@ -21,8 +21,8 @@
 #include <linux/log2.h>
 #include <linux/overflow.h>
 #include <linux/rcupdate.h>
-#include <linux/siphash.h>
 
+#include "sets/mix.h"
 #include "sets/set.h"
 
 #define SNAPSET_BUCKET_UNMIGRATED	0UL
@@ -70,19 +70,20 @@ struct snapset_table {
  */
 struct snapset_hash {
 	struct snapset_table __rcu *head;
-	hsiphash_key_t seed;
+	struct snapset_seed seed;
 	atomic_t tidiers;
 };
 
 /* What a seek leaves in op->path. op->word is the bucket that it searched. */
 enum {
-	SNAPSET_HASH_TABLE,
 	SNAPSET_HASH_SLOT,
+	SNAPSET_HASH_ARRAY,	/* or the slot again */
+	SNAPSET_HASH_TABLE,
 };
 
 static inline u32 snapset_hash_of(const struct snapset_hash *hash, u64 key)
 {
-	return hsiphash_2u32(key, key >> 32, &hash->seed);
+	return snapset_mix(&hash->seed, key);
 }
 
 static inline unsigned int snapset_table_index(const struct snapset_table *table,

@@ -5,6 +5,7 @@
 #include "core/body.h"
 #include "core/haul.h"
 #include "explore.h"
+#include "sets/mix.h"
 #include "sets/pause.h"
 
 struct explore_knobs explore_knobs;
@@ -19,11 +20,11 @@ static u64 start_keys;
 static size_t core_bytes, uncounted_bytes;
 
 /* The hash is the key backwards, so that its low bits choose the bucket. */
-u32 hsiphash_2u32(u32 low, u32 high, const hsiphash_key_t *key)
+u32 snapset_mix(const struct snapset_seed *seed, u64 key)
 {
-	u32 hash = 0;
+	u32 hash = 0, low;
 
-	for (low %= KEYS; low; low &= low - 1)
+	for (low = key % KEYS; low; low &= low - 1)
 		hash |= BIT(31 - __ffs(low));
 	return hash;
 }

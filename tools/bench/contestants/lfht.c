@@ -6,12 +6,13 @@
  */
 #include "harness/contestant.h"
 #include "places/slab.h"
+#include "sets/mix.h"
 
 #include <urcu/rculfhash.h>
 
 struct table {
 	struct cds_lfht *lfht;
-	hsiphash_key_t seed;
+	struct snapset_seed seed;
 };
 
 struct entry {
@@ -32,7 +33,7 @@ static int match(struct cds_lfht_node *node, const void *key)
 
 static unsigned long hash_of(const struct table *table, u64 key)
 {
-	return hsiphash_2u32(key, key >> 32, &table->seed);
+	return snapset_mix(&table->seed, key);
 }
 
 static struct cds_lfht_node *find(const struct table *table, unsigned long hash, u64 key)
@@ -120,7 +121,7 @@ static int lfht_create(void **set, u32 kind, size_t range)
 	struct table *table = kmalloc(sizeof(*table), GFP_KERNEL);
 	unsigned long buckets = roundup_pow_of_two(range / 2);
 
-	get_random_bytes(&table->seed, sizeof(table->seed));
+	snapset_seed_init(&table->seed);
 	table->lfht = cds_lfht_new_flavor(buckets, buckets, buckets, 0, &urcu_memb_flavor, NULL);
 	if (!table->lfht) {
 		kfree(table);

@@ -122,4 +122,6 @@ static inline bool IS_ERR_OR_NULL(const void *p)
 	return !p || IS_ERR(p);
 }
 
+void get_random_bytes(void *buffer, size_t bytes);
+
 #endif /* _SHIM_KERNEL_H */

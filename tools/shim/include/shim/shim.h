@@ -13,7 +13,6 @@
 #include <port.h>
 #include <shim/atomic.h>
 #include <shim/sched.h>
-#include <shim/siphash.h>
 #include <shim/slab.h>
 
 #endif /* _SHIM_SHIM_H */
