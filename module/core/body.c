@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A body's life and counters. */
 #include <linux/err.h>
+#include <linux/irqflags.h>
 #include <linux/minmax.h>
 #include <linux/overflow.h>
 
@@ -63,17 +64,29 @@ unsigned long snapset_body_bytes(const struct snapset_body *body)
 	return sum(&body->tally->bytes);
 }
 
-/* If the caller has migrated, this folds another CPU's drift, which is as good. */
+/* Add to @total what this CPU's @counter has gained since it was last folded. */
+static void fold(long __percpu *counter, long __percpu *folded, atomic_long_t *total)
+{
+	unsigned long flags;
+	long drift;
+
+	local_irq_save(flags);
+	drift = this_cpu_read(*counter) - this_cpu_read(*folded);
+	this_cpu_add(*folded, drift);
+	local_irq_restore(flags);
+	atomic_long_add(drift, total);
+}
+
 void snapset_body_fold_count(struct snapset_body *body, struct snapset_op *op)
 {
-	atomic_long_add(this_cpu_xchg(body->tally->count_drift, 0), &body->estimate);
+	fold(&body->tally->count, &body->tally->count_folded, &body->estimate);
 	if (body->ops->untidy && body->ops->untidy(body->root, snapset_body_estimate(body)))
 		op->untidy = true;
 }
 
 void snapset_body_fold_bytes(struct snapset_body *body)
 {
-	atomic_long_add(this_cpu_xchg(body->tally->bytes_drift, 0), &snapset_set_bytes);
+	fold(&body->tally->bytes, &body->tally->bytes_folded, &snapset_set_bytes);
 }
 
 /**
@@ -123,11 +136,8 @@ static void free_work(struct work_struct *work)
 	int cpu;
 
 	body->ops->destroy(body->root);
-	for_each_possible_cpu(cpu) {
-		const struct snapset_tally *tally = per_cpu_ptr(body->tally, cpu);
-
-		charged += tally->bytes - tally->bytes_drift;
-	}
+	for_each_possible_cpu(cpu)
+		charged += per_cpu_ptr(body->tally, cpu)->bytes_folded;
 	atomic_long_sub(charged, &snapset_set_bytes);
 	free_percpu(body->tally);
 	kfree(body);
@@ -159,7 +169,9 @@ static struct snapset_body *build(u32 kind, const u64 *keys, size_t count)
 		per_cpu_ptr(body->tally, cpu)->id = count + cpu;
 	tally = raw_cpu_ptr(body->tally);
 	tally->count = count;
+	tally->count_folded = count;
 	tally->bytes = op.bytes;
+	tally->bytes_folded = op.bytes;
 	atomic_long_set(&body->estimate, count);
 	refcount_set(&body->refs, 1);
 	INIT_WORK(&body->tidy_work, tidy_work);

@@ -25,16 +25,16 @@ struct snapset_collector;
  * struct snapset_tally - one CPU's share of a body's counters
  * @id: the last item id given out here; each CPU has its own residue class
  * @count: keys added less keys removed
- * @count_drift: the part of @count that is not yet in the body's estimate
+ * @count_folded: the part of @count that is in the body's estimate
  * @bytes: memory taken less memory retired
- * @bytes_drift: the part of @bytes that is not yet in snapset_set_bytes
+ * @bytes_folded: the part of @bytes that is in snapset_set_bytes
  */
 struct snapset_tally {
 	u64 id;
 	long count;
-	long count_drift;
+	long count_folded;
 	long bytes;
-	long bytes_drift;
+	long bytes_folded;
 };
 
 /**
@@ -125,10 +125,10 @@ static inline bool snapset_over_quota(void)
 static __always_inline void snapset_body_add_count(struct snapset_body *body,
 						   struct snapset_op *op, long change)
 {
-	long drift;
+	long drift = this_cpu_add_return(body->tally->count, change);
 
-	this_cpu_add(body->tally->count, change);
-	drift = this_cpu_add_return(body->tally->count_drift, change);
+	/* A migration here mixes two CPUs' figures, which only moves the fold a little. */
+	drift -= this_cpu_read(body->tally->count_folded);
 	if (unlikely(abs(drift) >= SNAPSET_COUNT_BATCH))
 		snapset_body_fold_count(body, op);
 }
@@ -138,10 +138,9 @@ static __always_inline void snapset_body_account(struct snapset_body *body,
 						 struct snapset_op *op)
 {
 	if (op->bytes) {
-		long drift;
+		long drift = this_cpu_add_return(body->tally->bytes, op->bytes);
 
-		this_cpu_add(body->tally->bytes, op->bytes);
-		drift = this_cpu_add_return(body->tally->bytes_drift, op->bytes);
+		drift -= this_cpu_read(body->tally->bytes_folded);
 		if (unlikely(abs(drift) >= SNAPSET_BYTES_BATCH))
 			snapset_body_fold_bytes(body);
 		op->bytes = 0;

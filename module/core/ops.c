@@ -274,6 +274,7 @@ bool snapset_delete(struct snapset *set, u64 key, gfp_t gfp)
 	body = rcu_dereference(set->body);
 	item = seek(body, &op);
 	if (item) {
+		snapset_op_prefetch(&op);
 		/* Decides between deleters, and is the barrier B1 (and B6). */
 		removed = !xchg(&item->marked, 1);
 		if (likely(removed)) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Each CPU has a bin. Retired objects gather in its open list while the previous
+ * Each CPU has a bin. Retired objects gather in its open lists while the previous
  * batch waits for its grace period; a worker frees that one and starts the next.
  * So retiring allocates nothing and cannot fail, an object needs one word for it
  * rather than an rcu_head, and RCU sees one callback a CPU at a time. A bin needs
@@ -14,12 +14,21 @@
 #include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/percpu.h>
+#include <linux/prefetch.h>
 #include <linux/sched/signal.h>
 
 #include "core/core.h"
 #include "core/reclaim.h"
 
 #define FREE_BULK	32
+
+/*
+ * A batch has gone cold by the time it is freed, so following one list would cost a
+ * whole cache miss for each object. The misses of several lists overlap.
+ */
+#ifndef SNAPSET_BIN_LANES
+#define SNAPSET_BIN_LANES	8
+#endif
 
 /**
  * struct bin - what one CPU has retired
@@ -32,11 +41,11 @@
  * @work: frees it
  */
 struct bin {
-	struct llist_head open;
+	struct llist_head open[SNAPSET_BIN_LANES];
 	unsigned long retired;
 	unsigned long freed;
 	int busy;
-	struct llist_node *batch;
+	struct llist_node *batch[SNAPSET_BIN_LANES];
 	unsigned long batch_end;
 	struct rcu_work work;
 } ____cacheline_aligned;
@@ -64,38 +73,60 @@ static bool flooded(const struct bin *bin)
 	return backlog(bin) / 4 > READ_ONCE(snapset_limits.retired_bytes);
 }
 
+static bool has_open_objects(const struct bin *bin)
+{
+	unsigned int lane;
+
+	for (lane = 0; lane < SNAPSET_BIN_LANES; lane++)
+		if (!llist_empty(&bin->open[lane]))
+			return true;
+	return false;
+}
+
 static void start_batch(struct bin *bin)
 {
+	unsigned int lane;
+
 	if (xchg(&bin->busy, 1))
 		return;
 	/* Its xchg() orders the load below, so that every object is counted. */
-	bin->batch = llist_del_all(&bin->open);
+	for (lane = 0; lane < SNAPSET_BIN_LANES; lane++)
+		bin->batch[lane] = llist_del_all(&bin->open[lane]);
 	bin->batch_end = READ_ONCE(bin->retired);
 	queue_rcu_work(snapset_workqueue, &bin->work);
+}
+
+/* Free some objects from each lane of the batch. Returns false if none was left. */
+static bool free_some(struct bin *bin)
+{
+	void *bulk[FREE_BULK];
+	size_t i, count = 0;
+	bool found = false;
+
+	for (i = 0; i < FREE_BULK; i++) {
+		struct llist_node **lane = &bin->batch[i % SNAPSET_BIN_LANES], *object = *lane;
+
+		if (!object)
+			continue;
+		found = true;
+		*lane = object->next;
+		prefetchw(*lane);
+		if (unlikely(is_vmalloc_addr(object)))
+			kvfree(object);
+		else
+			bulk[count++] = object;
+	}
+	if (count)
+		kfree_bulk(count, bulk);
+	return found;
 }
 
 static void free_batch(struct work_struct *work)
 {
 	struct bin *bin = container_of(to_rcu_work(work), struct bin, work);
-	struct llist_node *link = bin->batch;
 
-	while (link) {
-		void *bulk[FREE_BULK];
-		size_t count = 0;
-
-		while (link && count < FREE_BULK) {
-			struct llist_node *object = link;
-
-			link = object->next;
-			if (unlikely(is_vmalloc_addr(object)))
-				kvfree(object);
-			else
-				bulk[count++] = object;
-		}
-		if (count)
-			kfree_bulk(count, bulk);
+	while (free_some(bin))
 		cond_resched();
-	}
 	WRITE_ONCE(bin->freed, bin->batch_end);
 
 	/*
@@ -103,7 +134,7 @@ static void free_batch(struct work_struct *work)
 	 * thread finds the bin idle, or this one finds its objects.
 	 */
 	xchg(&bin->busy, 0);
-	if (!llist_empty(&bin->open))
+	if (has_open_objects(bin))
 		start_batch(bin);
 }
 
@@ -119,11 +150,12 @@ void snapset_reclaim(struct snapset_op *op)
 	/* One large table is no flood, so it counts for no more than the limit. */
 	unsigned long bytes = min_t(unsigned long, op->retired_bytes,
 				    READ_ONCE(snapset_limits.retired_bytes));
+	unsigned int lane = (unsigned long)op->retired / 64 % SNAPSET_BIN_LANES;
 	struct bin *bin = get_cpu_ptr(bins);
 
 	this_cpu_add(bins->retired, bytes);
 	/* R1: fully ordered; pairs with the xchg() in free_batch(). */
-	if (unlikely(llist_add_batch(op->retired, op->retired_tail, &bin->open)))
+	if (unlikely(llist_add_batch(op->retired, op->retired_tail, &bin->open[lane])))
 		start_batch(bin);
 	put_cpu_ptr(bins);
 
@@ -194,9 +226,9 @@ bool snapset_reclaim_busy(void)
 	for_each_possible_cpu(cpu) {
 		const struct bin *bin = per_cpu_ptr(bins, cpu);
 
-		if (!llist_empty(&bin->open))
+		if (has_open_objects(bin))
 			return true;
-		/* R2: pairs with start_batch(), which sets busy and then empties the list. */
+		/* R2: pairs with start_batch(), which sets busy and then empties the lists. */
 		smp_rmb();
 		if (READ_ONCE(bin->busy))
 			return true;

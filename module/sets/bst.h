@@ -10,9 +10,9 @@
 
 /* What a seek leaves in op->path. op->word is the edge from parent to leaf. */
 enum {
+	SNAPSET_BST_PARENT,
 	SNAPSET_BST_ANCESTOR,	/* the top of the last untagged edge between forks */
 	SNAPSET_BST_SUCCESSOR,	/* the bottom of that edge */
-	SNAPSET_BST_PARENT,
 };
 
 #endif /* _SNAPSET_BST_H */

@@ -77,6 +77,7 @@ static int remove_leaf(void *root, struct snapset_op *op)
 	if (snapset_edge_is_leaf(sibling.edge)) {
 		int side = snapset_fork_side(&grandparent->fork, op->key);
 
+		prefetchw(op->path[SNAPSET_GREAT_GRANDPARENT]);
 		if (!snapset_llx_toward(op->path[SNAPSET_GREAT_GRANDPARENT], op->key,
 					(unsigned long)grandparent, &gg))
 			return -EAGAIN;

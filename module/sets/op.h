@@ -5,6 +5,7 @@
 
 #include <linux/gfp.h>
 #include <linux/llist.h>
+#include <linux/prefetch.h>
 #include <linux/slab.h>
 #include <linux/types.h>
 
@@ -25,7 +26,7 @@
  * struct snapset_op - one operation, on its caller's stack
  * @key: the key sought
  * @path: left by a set's seek for its link or unlink; valid until the read-side
- *	section ends
+ *	section ends. The first two point to what an unlink will probably write.
  * @word: likewise
  * @bytes: change in the memory that the set holds
  * @retired: objects made unreachable, to be freed after a grace period
@@ -63,6 +64,16 @@ static __always_inline void snapset_op_init(struct snapset_op *op, u64 key)
 	op->retired_bytes = 0;
 	op->untidy = false;
 	op->backoff = false;
+}
+
+/*
+ * Ask for the cache lines that a deletion will write. Other CPUs have probably read
+ * them, and each atomic instruction would otherwise wait for its own in turn.
+ */
+static __always_inline void snapset_op_prefetch(const struct snapset_op *op)
+{
+	prefetchw(op->path[0]);
+	prefetchw(op->path[1]);
 }
 
 /*

@@ -63,7 +63,11 @@ static inline int snapset_fork_side(const struct snapset_fork *fork, u64 key)
 static __always_inline unsigned long
 snapset_fork_step(const struct snapset_fork *fork, u64 key)
 {
-	return snapset_load(&fork->child[snapset_fork_side(fork, key)]);
+	/* Loading both along with the key takes one load off the critical path. */
+	unsigned long left = snapset_load(&fork->child[SNAPSET_LEFT]);
+	unsigned long right = snapset_load(&fork->child[SNAPSET_RIGHT]);
+
+	return snapset_fork_side(fork, key) ? right : left;
 }
 
 /* The item at the end of a leaf edge, if it holds @key. */

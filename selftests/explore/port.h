@@ -51,7 +51,6 @@ void explore_in_section(const char *where);
 #define shim_add_return(p, v)		explore_do(EXPLORE_ADD_RETURN, p, v, 0, __ATOMIC_SEQ_CST)
 #define shim_inc_not_zero(p)		explore_do(EXPLORE_INC_NOT_ZERO, p, 0, 0, __ATOMIC_RELAXED)
 #define shim_local_add_return(p, v)	explore_do(EXPLORE_ADD_RETURN, p, v, 0, __ATOMIC_RELAXED)
-#define shim_local_xchg(p, v)		explore_do(EXPLORE_XCHG, p, v, 0, __ATOMIC_RELAXED)
 #define xchg(p, v)			explore_do(EXPLORE_XCHG, p, v, 0, __ATOMIC_SEQ_CST)
 #define cmpxchg(p, old, new)		explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_SEQ_CST)
 

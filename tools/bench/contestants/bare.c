@@ -78,6 +78,8 @@ static noinline int bare_delete(void *handle, u64 key)
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
 	item = seek(body, &op);
+	if (item)
+		snapset_op_prefetch(&op);
 	ret = item ? snapset_unlink(body->kind, body->root, &op, item) : 0;
 	if (ret > 0)
 		snapset_body_add_count(body, &op, -1);

@@ -44,8 +44,6 @@ extern __thread unsigned long shim_fail_from;
 #define xchg(p, v)			uatomic_xchg(p, v)
 
 #define shim_local_add_return(p, v)	(*(p) += (v))
-#define shim_local_xchg(p, v) \
-	({ __auto_type _p = (p); __auto_type _was = *_p; *_p = (v); _was; })
 
 static inline bool shim_inc_not_zero(int *count)
 {

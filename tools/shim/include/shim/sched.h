@@ -25,7 +25,6 @@ extern unsigned int nr_cpu_ids;
 #define this_cpu_add(x, v)	((void)this_cpu_add_return(x, v))
 #define this_cpu_inc(x)		this_cpu_add(x, 1)
 #define this_cpu_add_return(x, v) shim_local_add_return(raw_cpu_ptr(&(x)), v)
-#define this_cpu_xchg(x, v)	shim_local_xchg(raw_cpu_ptr(&(x)), v)
 
 #define local_irq_save(flags)	({ (flags) = 0; preempt_disable(); })
 #define local_irq_restore(flags) ({ (void)(flags); preempt_enable(); })
