@@ -8,8 +8,8 @@ CLI_READERS := $(addprefix tools/cli/,keys.c lines.c message.c savefile.c)
 CLI_ALL_SOURCES := $(wildcard tools/cli/*.[ch] tools/lib/*.[ch])
 CLI_GUEST_PROGRAMS := $(addprefix $(CLI_TEST_OUT)/bin/,library_test primes swap)
 
-SUITES += cli-host cli-6.12 install packaged-6.1 packaged-6.12 cloned-6.12
-SUITES_ALL += cli-6.1 cli-debug cli-sanitized cloned-6.1 modules-install
+SUITES += cli-host cli-6.12 install packaged-6.12
+SUITES_ALL += cli-6.1 cli-debug cli-sanitized packaged-6.1 cloned-6.1 cloned-6.12 modules-install
 
 .PHONY: check-cli-host check-cli-sanitized check-install check-modules-install
 .SECONDARY: $(CLI_GUEST_PROGRAMS)

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # The tests of the user interface. Each check-SUITE-KERNEL boots one guest.
 
-SUITES += device-debug device-6.1 device-6.12 million-6.12 fuzz-debug netfilter-debug
+SUITES += device-debug device-6.1 device-6.12 million-6.12 fuzz-debug netfilter-6.12
 SUITES_ALL += $(MATRIX:%=device-%) million-debug scale-6.12-none \
-	netfilter-6.1 netfilter-6.12-rt
+	netfilter-debug netfilter-6.1 netfilter-6.12-rt
 
 # "make check-device-6.12 DEVICE_TESTS=proc" runs one program.
 DEVICE_TESTS := abi names access keys batch snapshot churn proc replace limits module

@@ -6,11 +6,16 @@ SUITES_ALL += checkers shell build-i386 build-arm64
 
 .PHONY: test test-all check-runner check-checkers check-shell
 
+# A guest leaves a core idle for much of its time, so two suites run at once. Those
+# that build the same files stay in one lane, but for tools/vm/kbuild, which locks.
+SECOND_LANE := kunit-% device-% million-% scale-% fuzz-%
+in_lanes = $(filter-out $(SECOND_LANE),$1) + $(filter $(SECOND_LANE),$1)
+
 test: ## run lint and the everyday suites, or SUITES='...'
-	@MAKE=$(MAKE) tools/test/run $(if $(filter file,$(origin SUITES)),lint) $(SUITES)
+	@MAKE=$(MAKE) tools/test/run $(call in_lanes,$(if $(filter file,$(origin SUITES)),lint) $(SUITES))
 
 test-all: ## run lint and every suite, on every kernel
-	@MAKE=$(MAKE) tools/test/run lint $(SUITES) $(SUITES_ALL)
+	@MAKE=$(MAKE) tools/test/run $(call in_lanes,lint $(SUITES) $(SUITES_ALL))
 
 check-runner check-checkers: check-%:
 	@tools/test/test-$*
