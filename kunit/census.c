@@ -36,6 +36,17 @@ static int add_spot(struct census *census, const struct spot *above,
 	return 0;
 }
 
+static int list_leaf(struct census *census, const struct snapset_leaf *leaf)
+{
+	unsigned int i;
+
+	census->bytes += snapset_leaf_bytes(leaf->count);
+	for (i = 0; i < leaf->count; i++)
+		if (leaf->entries[i].item && add_item(census, leaf->entries[i].item))
+			return -E2BIG;
+	return 0;
+}
+
 static int list_tree(struct census *census)
 {
 	const struct snapset_fork *sentinel = census->body->root;
@@ -61,6 +72,8 @@ static int list_tree(struct census *census)
 			census->bytes += fork_bytes;
 			err = add_spot(census, spot, fork, SNAPSET_LEFT) ?:
 			      add_spot(census, spot, fork, SNAPSET_RIGHT);
+		} else if (spot_leaf(census, spot)) {
+			err = list_leaf(census, spot_leaf(census, spot));
 		} else if (snapset_edge_item(spot->edge)) {
 			err = add_item(census, snapset_edge_item(spot->edge));
 		}

@@ -64,6 +64,15 @@ static inline const struct snapset_node *fork_node(const struct snapset_fork *fo
 	return container_of_const(fork, struct snapset_node, fork);
 }
 
+/* The chromatic tree's leaf at @spot, or NULL. */
+static inline const struct snapset_leaf *spot_leaf(const struct census *census,
+						   const struct spot *spot)
+{
+	if (census->set->kind != SNAPSET_KIND_CHROMATIC || !snapset_edge_is_leaf(spot->edge))
+		return NULL;
+	return snapset_edge_leaf(spot->edge);
+}
+
 /* For a hash set that no other thread is resizing. */
 static inline struct snapset_table *set_table(const struct snapset *set)
 {

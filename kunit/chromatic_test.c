@@ -76,7 +76,7 @@ static void each_step_can_be_finished_by_a_helper(struct kunit *test)
 }
 
 /*
- * A tree with the keys 10 to 70, in which all the paths have the same length:
+ * A tree with the keys 10 to 70, one to a leaf, in which all paths have the same length:
  *
  *	top(g(p(bottom, 10), s(20, 30)), h(q(40, 50), t(60, 70)))
  */
@@ -85,6 +85,7 @@ static struct snapset *perfect_tree(struct kunit *test)
 	struct snapset *set = case_set(test, SNAPSET_KIND_CHROMATIC);
 	u64 keys[] = { 10, 20, 30, 40, 50, 60, 70 };
 
+	knob_leaf_entries = 1;
 	KUNIT_ASSERT_EQ(test, snapset_replace(set, keys, ARRAY_SIZE(keys), NULL), 0);
 	return set;
 }
@@ -198,6 +199,7 @@ static void sorted_input_leaves_it_balanced(struct kunit *test)
 	struct snapset *set = case_set(test, SNAPSET_KIND_CHROMATIC);
 	u64 key;
 
+	knob_leaf_entries = 1;
 	set_fill(test, set, 100, 199);
 	set_fill(test, set, 99, 0);
 	KUNIT_EXPECT_STREQ(test, validate_balanced(set), VALID);

@@ -8,6 +8,7 @@
 #include "actor.h"
 #include "fixture.h"
 #include "hook.h"
+#include "sets/leaf.h"
 #include "validate.h"
 
 static unsigned int seed;
@@ -16,6 +17,16 @@ MODULE_PARM_DESC(seed, "Seed of the random cases (default: a new one)");
 
 unsigned int knob_walk_slice;
 unsigned int knob_hash_seed;
+unsigned int knob_leaf_entries;
+
+/* With short leaves, a few keys make a chromatic tree split, merge and rebalance. */
+static const struct variant variants[] = {
+	{ "bst", SNAPSET_KIND_BST },
+	{ "hash", SNAPSET_KIND_HASH },
+	{ "chromatic", SNAPSET_KIND_CHROMATIC },
+	{ "chromatic, 3 to a leaf", SNAPSET_KIND_CHROMATIC, 3 },
+	{ "chromatic, 1 to a leaf", SNAPSET_KIND_CHROMATIC, 1 },
+};
 
 static struct snapset_limits usual_limits;
 
@@ -59,6 +70,12 @@ void case_seed(struct kunit *test, struct rnd_state *random)
 
 int fixture_init(struct kunit *test)
 {
+	const struct variant *variant;
+
+	knob_leaf_entries = SNAPSET_LEAF_MAX;
+	for (variant = variants; variant < variants + ARRAY_SIZE(variants); variant++)
+		if (variant == test->param_value && variant->leaf_entries)
+			knob_leaf_entries = variant->leaf_entries;
 	knob_walk_slice = LONG_SLICE;
 	knob_hash_seed = 0;
 	return set_cpus_allowed_ptr(current, cpumask_of(CASE_CPU));
@@ -88,12 +105,12 @@ void fixture_exit(struct kunit *test)
 /* The parameter is the kind itself. Kinds are numbered from 1, without gaps. */
 const void *fixture_next_kind(const void *prev, char *description)
 {
-	unsigned long kind = (unsigned long)prev + 1;
+	const struct variant *variant = prev ? (const struct variant *)prev + 1 : variants;
 
-	if (!snapset_kind_name(kind))
+	if (variant == variants + ARRAY_SIZE(variants))
 		return NULL;
-	strscpy(description, snapset_kind_name(kind), KUNIT_PARAM_DESC_SIZE);
-	return (const void *)kind;
+	strscpy(description, variant->name, KUNIT_PARAM_DESC_SIZE);
+	return variant;
 }
 
 /* An empty set, for set_drop(). */

@@ -21,7 +21,13 @@
 	};							\
 	kunit_test_suite(subject##_suite)
 
-/* A case that runs once for each kind of set, which case_kind() gives it. */
+struct variant {
+	const char *name;
+	u32 kind;
+	unsigned int leaf_entries;
+};
+
+/* A case that runs once for each variant of each kind of set, which case_kind() gives it. */
 #define EACH_KIND(name)	KUNIT_CASE_PARAM(name, fixture_next_kind)
 
 int fixture_init(struct kunit *test);
@@ -30,7 +36,7 @@ const void *fixture_next_kind(const void *prev, char *description);
 
 static inline u32 case_kind(const struct kunit *test)
 {
-	return (unsigned long)test->param_value;
+	return ((const struct variant *)test->param_value)->kind;
 }
 
 struct snapset *set_make(struct kunit *test, u32 kind);

@@ -17,8 +17,10 @@
 /* A case may change these while no other thread is at work. */
 extern unsigned int knob_walk_slice;
 extern unsigned int knob_hash_seed;
+extern unsigned int knob_leaf_entries;
 
 #define SNAPSET_WALK_SLICE	knob_walk_slice
+#define SNAPSET_LEAF_ENTRIES	knob_leaf_entries
 
 /* A hash set's secret follows from knob_hash_seed, so that runs can be repeated. */
 #define get_random_bytes	knob_random_bytes

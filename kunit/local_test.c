@@ -140,6 +140,35 @@ static void bst_insertion_beyond_the_stack_of_the_walk(struct kunit *test)
 	EXPECT_CONSISTENT(test, trial);
 }
 
+/* Leaves of two keys and of one, so that a deletion from the longer merges them. */
+static void build_thin_leaves(struct trial *trial)
+{
+	u64 keys[] = { 2, 4, 6, 8, 10, 12, 14 };
+
+	KUNIT_ASSERT_EQ(trial->test, snapset_replace(trial->set, keys, ARRAY_SIZE(keys), NULL), 0);
+	KUNIT_ASSERT_TRUE(trial->test, snapset_delete(trial->set, 2, GFP_KERNEL));
+	KUNIT_ASSERT_TRUE(trial->test, snapset_delete(trial->set, 14, GFP_KERNEL));
+}
+
+static bool merge_leaves(struct trial *trial)
+{
+	u64 bytes = set_stats(trial->set).bytes;
+
+	return delete_key(trial) &&
+	       set_stats(trial->set).bytes < bytes - sizeof(struct snapset_node) -
+					     sizeof(struct snapset_item);
+}
+
+static void chromatic_merging_of_leaves(struct kunit *test)
+{
+	struct trial trial = { SNAPSET_KIND_CHROMATIC, build_thin_leaves, merge_leaves,
+			       .touches = true };
+
+	knob_leaf_entries = 3;
+	for (trial.key = 4; trial.key <= 10; trial.key += 2)
+		EXPECT_CONSISTENT(test, trial);
+}
+
 static void build_shape(struct trial *trial)
 {
 	trial->key = shape_plant(trial->test, trial->set, trial->data);
@@ -290,6 +319,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(bst_tagging),
 	KUNIT_CASE(bst_chain_cleanup),
 	KUNIT_CASE(bst_insertion_beyond_the_stack_of_the_walk),
+	KUNIT_CASE(chromatic_merging_of_leaves),
 	EACH_STEP(chromatic_rebalancing),
 	KUNIT_CASE(rotation_in_place_fails_the_check),
 	KUNIT_CASE(hash_insertion_during_a_resize),

@@ -246,6 +246,7 @@ static void delayed_cleanups_take_all_22_steps(struct kunit *test)
 	struct model *model = model_create(test, SNAPSET_KIND_CHROMATIC);
 	unsigned int round, i;
 
+	knob_leaf_entries = 1;
 	hook_always(defer_cleanups, model);
 	for (round = 0; round < 10 || (round < 2000 && model->fired != ALL_STEPS); round++) {
 		for (i = 0; i < 200; i++) {

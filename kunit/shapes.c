@@ -56,7 +56,18 @@ struct planter {
 
 static struct snapset_sub leaf(struct planter *p, u32 weight)
 {
-	return (struct snapset_sub){ snapset_leaf_edge(forge_item(p->test, p->set, 0)), weight };
+	struct snapset_op op = {};
+	struct snapset_leaf *leaf = snapset_leaf_start(&op, 1, GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(p->test, leaf);
+	leaf->entries[leaf->count++] = (struct snapset_pair){ 0, forge_item(p->test, p->set, 0) };
+	forge_account(p->set, &op, 0);
+	return (struct snapset_sub){ snapset_leaf_edge(leaf), weight };
+}
+
+static struct snapset_pair *only_entry(unsigned long edge)
+{
+	return snapset_edge_leaf(edge)->entries;
 }
 
 static struct snapset_sub node(struct planter *p, u32 weight, struct snapset_sub left,
@@ -82,7 +93,7 @@ static struct snapset_sub parse(struct planter *p)
 	if (*p->text != '(') {
 		first = leaf(p, p->shape->grown ? 1 : weight);
 		if (starred)
-			p->starred = snapset_edge_item(first.edge);
+			p->starred = only_entry(first.edge)->item;
 		return p->shape->grown ? node(p, weight, first, leaf(p, 1)) : first;
 	}
 
@@ -105,8 +116,9 @@ static void number(struct planter *p, unsigned long edge)
 		number(p, fork->child[SNAPSET_LEFT]);
 		fork->key = p->next_key;
 		number(p, fork->child[SNAPSET_RIGHT]);
-	} else if (snapset_edge_item(edge)) {
-		snapset_edge_item(edge)->key = p->next_key++;
+	} else if (only_entry(edge)->item) {
+		only_entry(edge)->key = p->next_key++;
+		only_entry(edge)->item->key = only_entry(edge)->key;
 	}
 }
 
@@ -134,13 +146,13 @@ static u64 plant(struct kunit *test, struct snapset *set, const struct shape *sh
 {
 	struct planter p = { test, set, shape, text, .next_key = 1 };
 	struct snapset_sub middle = parse(&p), top;
+	unsigned long *edge = &right_of(set_body(set)->root)->fork.child[SNAPSET_RIGHT];
 	u32 sum = path_weight(middle);
 
-	top = node(&p, 1,
-		   node(&p, 1, (struct snapset_sub){ SNAPSET_EDGE_BOTTOM, sum }, leaf(&p, sum)),
+	top = node(&p, 1, node(&p, 1, (struct snapset_sub){ *edge, sum }, leaf(&p, sum)),
 		   node(&p, 1, middle, leaf(&p, sum)));
 	number(&p, top.edge);
-	right_of(set_body(set)->root)->fork.child[SNAPSET_RIGHT] = top.edge;
+	*edge = top.edge;
 	return p.starred ? p.starred->key : 0;
 }
 
@@ -163,7 +175,7 @@ static bool same_tree(struct snapset_sub a, struct snapset_sub b)
 	if (a.weight != b.weight || snapset_edge_is_leaf(a.edge) != snapset_edge_is_leaf(b.edge))
 		return false;
 	if (snapset_edge_is_leaf(a.edge))
-		return snapset_edge_item(a.edge)->key == snapset_edge_item(b.edge)->key;
+		return only_entry(a.edge)->key == only_entry(b.edge)->key;
 	return x->fork.key == y->fork.key &&
 	       same_tree(below(x, SNAPSET_LEFT), below(y, SNAPSET_LEFT)) &&
 	       same_tree(below(x, SNAPSET_RIGHT), below(y, SNAPSET_RIGHT));

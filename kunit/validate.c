@@ -17,7 +17,8 @@ static bool only_the_leftmost_leaf_is_bottom(const struct census *census)
 	const struct spot *spot;
 
 	for_each_spot(spot, census) {
-		bool bottom = spot->edge == SNAPSET_EDGE_BOTTOM;
+		const struct snapset_leaf *leaf = spot_leaf(census, spot);
+		bool bottom = leaf ? !leaf->entries[0].item : spot->edge == SNAPSET_EDGE_BOTTOM;
 
 		if (snapset_edge_is_leaf(spot->edge) && bottom != !spot->low)
 			return false;
@@ -25,21 +26,53 @@ static bool only_the_leftmost_leaf_is_bottom(const struct census *census)
 	return true;
 }
 
+static bool leaves_are_sorted_and_match_their_items(const struct census *census)
+{
+	const struct spot *spot;
+	unsigned int i;
+
+	for_each_spot(spot, census) {
+		const struct snapset_leaf *leaf = spot_leaf(census, spot);
+
+		if (snapset_edge_is_leaf(spot->edge) &&
+		    (!leaf || !leaf->count || leaf->count > SNAPSET_LEAF_ENTRIES))
+			return false;
+		for (i = 0; leaf && i < leaf->count; i++) {
+			const struct snapset_pair *entry = &leaf->entries[i];
+
+			if (entry->key != snapset_item_readable(entry->item)->key)
+				return false;
+			if (i && (!entry->item || (entry[-1].item && entry[-1].key >= entry->key)))
+				return false;
+		}
+	}
+	return true;
+}
+
+static bool belongs_at(const struct spot *spot, u64 key)
+{
+	return (!spot->low || key >= spot->low->key) && (!spot->high || key < spot->high->key);
+}
+
 static bool keys_are_in_search_order(const struct census *census)
 {
 	const struct spot *spot;
+	unsigned int i;
 
 	for_each_spot(spot, census) {
-		u64 key;
+		const struct snapset_leaf *leaf = spot_leaf(census, spot);
+		const struct snapset_item *item = snapset_edge_item(spot->edge);
 
-		if (!snapset_edge_is_leaf(spot->edge))
-			key = snapset_edge_fork(spot->edge)->key;
-		else if (snapset_edge_item(spot->edge))
-			key = snapset_edge_item(spot->edge)->key;
-		else
-			continue;
-		if ((spot->low && key < spot->low->key) || (spot->high && key >= spot->high->key))
+		if (!snapset_edge_is_leaf(spot->edge)) {
+			if (!belongs_at(spot, snapset_edge_fork(spot->edge)->key))
+				return false;
+		} else if (leaf) {
+			for (i = !leaf->entries[0].item; i < leaf->count; i++)
+				if (!belongs_at(spot, leaf->entries[i].key))
+					return false;
+		} else if (item && !belongs_at(spot, item->key)) {
 			return false;
+		}
 	}
 	return true;
 }
@@ -249,6 +282,7 @@ static const struct invariant {
 	const char *name;
 } invariants[] = {
 	INVARIANT(BST | CHROMATIC, sentinels_stand),
+	INVARIANT(CHROMATIC, leaves_are_sorted_and_match_their_items),
 	INVARIANT(BST | CHROMATIC, only_the_leftmost_leaf_is_bottom),
 	INVARIANT(BST | CHROMATIC, keys_are_in_search_order),
 	INVARIANT(BST | CHROMATIC, no_edge_is_flagged_or_tagged),

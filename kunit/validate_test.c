@@ -71,10 +71,15 @@ static struct snapset_node *right_node(const struct snapset_node *parent)
 
 static void damage_to_a_chromatic_tree(struct kunit *test)
 {
-	struct snapset *set = three_keys(test, SNAPSET_KIND_CHROMATIC);
-	struct snapset_node *top = right_node(right_node(set_body(set)->root));
-	struct snapset_node *right = right_node(top);
+	struct snapset_node *top, *right;
+	struct snapset *set;
 
+	knob_leaf_entries = 1;
+	set = three_keys(test, SNAPSET_KIND_CHROMATIC);
+	top = right_node(right_node(set_body(set)->root));
+	right = right_node(top);
+
+	EXPECT_BROKEN(test, set, right->fork.key, 4, keys_are_in_search_order);
 	EXPECT_BROKEN(test, set, top->sentinel, true, only_sentinels_say_they_are);
 	EXPECT_BROKEN(test, set, top->weight, 0, the_top_is_black);
 	EXPECT_BROKEN(test, set, right->leaf_weight[0], 0, no_leaf_is_red);
@@ -85,6 +90,19 @@ static void damage_to_a_chromatic_tree(struct kunit *test)
 	right->leaf_weight[1] = 2;
 	right->weight = 0;
 	KUNIT_EXPECT_STREQ(test, validate_balanced(set), "no_violation_is_left");
+}
+
+static void damage_to_a_leaf(struct kunit *test)
+{
+	struct snapset *set = three_keys(test, SNAPSET_KIND_CHROMATIC);
+	struct snapset_node *sentinel = right_node(set_body(set)->root);
+	struct snapset_leaf *leaf = snapset_edge_leaf(sentinel->fork.child[SNAPSET_RIGHT]);
+
+	EXPECT_BROKEN(test, set, leaf->count, 0, leaves_are_sorted_and_match_their_items);
+	EXPECT_BROKEN(test, set, leaf->entries[3].key, 4, leaves_are_sorted_and_match_their_items);
+	swap(leaf->entries[1], leaf->entries[2]);
+	KUNIT_EXPECT_STREQ(test, validate(set), "leaves_are_sorted_and_match_their_items");
+	swap(leaf->entries[1], leaf->entries[2]);
 }
 
 static void damage_to_a_hash_set(struct kunit *test)
@@ -109,6 +127,7 @@ static struct kunit_case cases[] = {
 	EACH_KIND(damage_to_items_and_counters),
 	KUNIT_CASE(damage_to_a_bst),
 	KUNIT_CASE(damage_to_a_chromatic_tree),
+	KUNIT_CASE(damage_to_a_leaf),
 	KUNIT_CASE(damage_to_a_hash_set),
 	{}
 };

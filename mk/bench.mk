@@ -18,10 +18,9 @@ $(BENCH_OUT)/syscall: tools/bench/places/main.c $(BENCH_SYSCALL_SOURCES) $(BENCH
 include tools/shim/shim.mk
 $(eval $(call shim-build,bench,$(SHIM_FAST) -DBENCH_SHIM -Itools/bench))
 
-# contestants/bare.c includes core/ops.c.
-BENCH_USER_OBJECTS := $(call shim-objects,bench,$(filter-out module/core/ops.c,$(SHIM_CORE)) \
+BENCH_USER_OBJECTS := $(call shim-objects,bench,$(SHIM_CORE) \
 	$(SHIM_THREADS) $(BENCH_HARNESS) $(addprefix tools/bench/,places/user.c places/slab.c \
-	contestants/ours.c contestants/bare.c contestants/lfht.c))
+	contestants/ours.c contestants/bare.c contestants/lfht.c contestants/array.c))
 BENCH_USER_LINK = gcc -o $@ $^ -Wl,--wrap=queue_rcu_work -lurcu-cds $(SHIM_THREADS_LIBS)
 
 $(BENCH_OUT)/user: $(BENCH_USER_OBJECTS) $(call shim-objects,bench,tools/bench/places/main.c)

@@ -6,6 +6,8 @@
 #include "core/core.h"
 #include "core/kinds.h"
 
+const struct snapset_item snapset_no_item = { .settled = true };
+
 static const struct snapset_kind *const kinds[] = {
 	[SNAPSET_KIND_BST]		= &snapset_bst_kind,
 	[SNAPSET_KIND_HASH]		= &snapset_hash_kind,

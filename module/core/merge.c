@@ -6,10 +6,13 @@
  *
  * Reports are few beside the haul, so they go into a hash table, behind a bitmap
  * that answers for nearly every item of the haul. The haul is read once, in order.
+ * If that is the order of keys, the reported keys are sorted too, and the records
+ * between one and the next are just copied.
  */
 #include <linux/bitops.h>
 #include <linux/hash.h>
 #include <linux/log2.h>
+#include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/string.h>
 
@@ -17,6 +20,13 @@
 
 /* The bitmap has 2^FILTER_SHIFT bits for each slot of the table. */
 #define FILTER_SHIFT	4
+
+/* Keys that reports have named, and how many of them an ordered merge has passed. */
+struct keys {
+	u64 *keys;
+	size_t count;
+	size_t passed;
+};
 
 /**
  * struct merge - one iterator's merge
@@ -28,7 +38,7 @@
  *	has id 0, and its insertion is never reported.
  * @filter: has the bit set of each item in @table; NULL if there are no reports
  * @added: the keys in @table that were not deleted
- * @added_count: their number
+ * @deleted: the others
  */
 struct merge {
 	u64 first;
@@ -36,8 +46,8 @@ struct merge {
 	unsigned int bits;
 	struct snapset_record *table;
 	unsigned long *filter;
-	u64 *added;
-	size_t added_count;
+	struct keys added;
+	struct keys deleted;
 };
 
 /* Ids are ours, not the user's, so a fixed multiplier spreads them well enough. */
@@ -77,6 +87,13 @@ static void add_reports(void *arg, const struct snapset_record *reports, size_t 
 	}
 }
 
+/* Without a branch, so there must be room for the key either way. */
+static __always_inline void add_key_if(struct keys *list, u64 key, bool condition)
+{
+	list->keys[list->count] = key;
+	list->count += condition;
+}
+
 static int index_reports(struct merge *merge, const struct snapset_collector *collector,
 			 size_t reports)
 {
@@ -86,16 +103,18 @@ static int index_reports(struct merge *merge, const struct snapset_collector *co
 	merge->bits = ilog2(slots);
 	merge->table = snapset_array_alloc(slots, sizeof(*merge->table), SNAPSET_GFP | __GFP_ZERO);
 	merge->filter = kvzalloc(filter_bytes, SNAPSET_GFP);
-	merge->added = snapset_array_alloc(reports + 1, sizeof(u64), SNAPSET_GFP);
-	if (!merge->table || !merge->filter || !merge->added)
+	merge->added.keys = snapset_array_alloc(2 * (reports + 1), sizeof(u64), SNAPSET_GFP);
+	if (!merge->table || !merge->filter || !merge->added.keys)
 		return -ENOMEM;
+	merge->deleted.keys = merge->added.keys + reports + 1;
 
 	snapset_logs_read(collector, add_reports, merge);
 	for (i = 0; i < slots; i++) {
 		const struct snapset_record *slot = &merge->table[i];
+		bool deleted = slot->id & SNAPSET_REPORT_DELETE;
 
-		merge->added[merge->added_count] = slot->key;
-		merge->added_count += slot->id && !(slot->id & SNAPSET_REPORT_DELETE);
+		add_key_if(&merge->added, slot->key, slot->id && !deleted);
+		add_key_if(&merge->deleted, slot->key, deleted);
 		snapset_breathe(i + 1);
 	}
 	return 0;
@@ -131,30 +150,89 @@ static size_t count_all(const struct snapset_haul *haul)
 	return count;
 }
 
-/* Write out the snapshot. With @in_order, the haul and the added keys ascend. */
-static size_t write_keys(const struct merge *shared, const struct snapset_haul *haul,
-			 u64 *keys, bool in_order)
+static __always_inline u64 next_key(const struct keys *list)
 {
-	/* A copy, which the stores to @keys cannot alias. */
+	return list->passed < list->count ? list->keys[list->passed] : U64_MAX;
+}
+
+/* Write the added keys that no record has come after. */
+static u64 *write_rest(const struct keys *added, u64 *out)
+{
+	size_t i;
+
+	for (i = added->passed; i < added->count; i++)
+		*out++ = added->keys[i];
+	return out;
+}
+
+/* Write out the snapshot in any order, and return its end. */
+static u64 *write_unordered(const struct merge *shared, const struct snapset_haul *haul, u64 *out)
+{
+	/* A copy, which the stores to @out cannot alias. */
 	const struct merge merge = *shared;
-	size_t i, added = 0, weave = in_order ? merge.added_count : 0;
-	u64 *out = keys;
+
+	for (; haul; haul = haul->next) {
+		const struct snapset_record *record = haul->records, *end = record + haul->count;
+
+		for (; record < end; record++)
+			if (likely(stands(&merge, record)))
+				*out++ = record->key;
+		cond_resched();
+	}
+	return write_rest(&merge.added, out);
+}
+
+/* Write the added keys below @record's, and its own if it stands. */
+static u64 *weave(struct merge *merge, const struct snapset_record *record, u64 *out)
+{
+	while (next_key(&merge->deleted) < record->key)
+		merge->deleted.passed++;
+	while (next_key(&merge->added) < record->key)
+		*out++ = merge->added.keys[merge->added.passed++];
+	if (stands(merge, record))
+		*out++ = record->key;
+	return out;
+}
+
+/* Likewise in ascending order, which the haul and the reported keys are in. */
+static u64 *write_ordered(struct merge *merge, const struct snapset_haul *haul, u64 *out)
+{
+	/* Below this key, records from here on are wanted and have no reports. */
+	u64 quiet = 0;
 
 	for (; haul; haul = haul->next) {
 		const struct snapset_record *record = haul->records, *end = record + haul->count;
 
 		for (; record < end; record++) {
-			if (unlikely(!stands(&merge, record)))
-				continue;
-			while (unlikely(added < weave && merge.added[added] < record->key))
-				*out++ = merge.added[added++];
-			*out++ = record->key;
+			if (likely(record->key < quiet)) {
+				*out++ = record->key;
+			} else if (wanted(merge, record->key)) {
+				out = weave(merge, record, out);
+				quiet = min(next_key(&merge->added), next_key(&merge->deleted));
+				quiet = min(quiet, merge->last);
+			}
 		}
 		cond_resched();
 	}
-	for (i = added; i < merge.added_count; i++)
-		*out++ = merge.added[i];
-	return out - keys;
+	return write_rest(&merge->added, out);
+}
+
+/* Fill @keys, and return their number or -ENOMEM. */
+static ssize_t write_keys(struct merge *merge, const struct snapset_haul *haul, u64 *keys,
+			  bool ordered, bool sorted)
+{
+	size_t count;
+
+	if (ordered) {
+		if (snapset_sort(merge->added.keys, merge->added.count) ||
+		    snapset_sort(merge->deleted.keys, merge->deleted.count))
+			return -ENOMEM;
+		return write_ordered(merge, haul, keys) - keys;
+	}
+	count = write_unordered(merge, haul, keys) - keys;
+	if (sorted && snapset_sort(keys, count))
+		return -ENOMEM;
+	return count;
 }
 
 static struct snapset_view *make_view(struct merge *merge, const struct snapset_haul *haul,
@@ -163,16 +241,15 @@ static struct snapset_view *make_view(struct merge *merge, const struct snapset_
 	bool sorted = !(flags & SNAPSET_SNAPSHOT_UNSORTED);
 	bool count_only = flags & SNAPSET_SNAPSHOT_COUNT_ONLY;
 	struct snapset_draft *draft;
-	size_t count;
-	int err = 0;
+	ssize_t count;
 
 	/* For the whole haul, a bound that costs nothing is close enough. */
 	count = whole && !count_only ? count_all(haul) : count_standing(merge, haul);
-	count += merge->added_count;
+	count += merge->added.count;
 
 	draft = snapset_draft_create(count_only ? 0 : count);
 	if (draft == ERR_PTR(-ENOBUFS) && whole) {
-		count = count_standing(merge, haul) + merge->added_count;
+		count = count_standing(merge, haul) + merge->added.count;
 		draft = snapset_draft_create(count);
 	}
 	if (IS_ERR(draft))
@@ -180,15 +257,10 @@ static struct snapset_view *make_view(struct merge *merge, const struct snapset_
 	if (count_only || !count)
 		return snapset_draft_finish(draft, count);
 
-	if (sorted && ordered)
-		err = snapset_sort(merge->added, merge->added_count);
-	if (!err)
-		count = write_keys(merge, haul, draft->keys, sorted && ordered);
-	if (sorted && !ordered)
-		err = snapset_sort(draft->keys, count);
-	if (err) {
+	count = write_keys(merge, haul, draft->keys, ordered, sorted);
+	if (count < 0) {
 		snapset_view_free(&draft->view);
-		return ERR_PTR(err);
+		return ERR_PTR(count);
 	}
 	return snapset_draft_finish(draft, count);
 }
@@ -216,7 +288,7 @@ struct snapset_view *snapset_merge(struct snapset_collector *collector,
 	struct snapset_view *view;
 
 	view = err ? ERR_PTR(err) : make_view(&merge, haul, whole, ordered, flags);
-	kvfree(merge.added);
+	kvfree(merge.added.keys);
 	kvfree(merge.filter);
 	kvfree(merge.table);
 	return view;

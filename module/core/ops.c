@@ -1,60 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Insert, delete and lookup for every kind of set: Algorithm 1 of Agarwal, Liu,
- * Rosenthal and Saraph, "Linearizable Iterators for Concurrent Sets", as
- * corrected in docs/design.md.
- *
- * One rule makes snapshots linearizable: no thread acts on an insertion or a
- * deletion, be it its own or another's, until that has been reported to the
- * active collector, if any. An operation takes effect within a single read-side
- * section, on the body that it found there.
- */
-#include <linux/cpumask.h>
-
-#include "core/body.h"
-#include "core/collector.h"
-
-/* The caller has executed a full barrier since the item was linked (B1, B2). */
-static __always_inline void report_insert(struct snapset_body *body, struct snapset_op *op,
-					  struct snapset_item *item)
-{
-	struct snapset_collector *collector = rcu_dereference(body->collector);
-
-	if (collector)
-		snapset_collector_insert(collector, op, item);
-	snapset_pause(SNAPSET_AT_REPORTED, item->key);
-	/* B7: the report before the flag; pairs with is_settled(). */
-	smp_store_release(&item->settled, true);
-}
-
-/* The caller has executed a full barrier since the item was marked (B1, B2). */
-static __always_inline void report_delete(struct snapset_body *body, struct snapset_op *op,
-					  struct snapset_item *item)
-{
-	struct snapset_collector *collector = rcu_dereference(body->collector);
-
-	if (collector)
-		snapset_collector_delete(collector, op, item);
-	snapset_pause(SNAPSET_AT_REPORTED, item->key);
-	/* B7: the report before the flag; pairs with is_reported(). */
-	smp_store_release(&item->reported, true);
-}
-
-static __always_inline bool is_settled(const struct snapset_item *item)
-{
-	/* B7: pairs with report_insert(). */
-	return smp_load_acquire(&item->settled);
-}
-
-static bool is_reported(const struct snapset_item *item)
-{
-	/* B7: pairs with report_delete(). */
-	return smp_load_acquire(&item->reported);
-}
+/* Operations on one key, each in a read-side section of its own. See protocol.h. */
+#include "core/protocol.h"
 
 /* Make the report that another thread's insertion or deletion may still owe. */
-static noinline void help_report(struct snapset_body *body, struct snapset_item *item,
-				 bool marked)
+noinline void snapset_help_report(struct snapset_body *body, struct snapset_item *item, bool marked)
 {
 	/* A helper adds one report to another's update, and is not slowed for it. */
 	struct snapset_op op = {};
@@ -69,129 +18,18 @@ static noinline void help_report(struct snapset_body *body, struct snapset_item 
 		report_insert(body, &op, item);
 }
 
-/* Whether a linked item is in the set. For a settled one, this only reads. */
-static __always_inline bool observe(struct snapset_body *body, struct snapset_item *item)
-{
-	bool settled = is_settled(item);
-	bool marked = snapset_item_marked(item);
-
-	snapset_pause(SNAPSET_AT_OBSERVED, item->key);
-	if (unlikely(marked || !settled))
-		help_report(body, item, marked);
-	return !marked;
-}
-
-static __always_inline struct snapset_item *seek(struct snapset_body *body,
-						 struct snapset_op *op)
-{
-	struct snapset_item *item = snapset_seek(body->kind, body->root, op);
-
-	snapset_pause(SNAPSET_AT_SOUGHT, op->key);
-	return item;
-}
-
-/* The item's deletion has been reported. */
-static __always_inline int unlink_item(struct snapset_body *body, struct snapset_op *op,
-				       struct snapset_item *item)
-{
-	int ret;
-
-	snapset_pause(SNAPSET_AT_UNLINK, op->key);
-	ret = snapset_unlink(body->kind, body->root, op, item);
-	snapset_pause(SNAPSET_AT_UNLINKED, op->key);
-	return ret;
-}
-
-/* Whether the caller can be throttled, and can allocate tables as it likes. */
-static bool may_sleep(gfp_t gfp)
-{
-	return (gfp & GFP_KERNEL) == GFP_KERNEL;
-}
-
-/* Leave an update's read-side section, and do what could not be done inside. */
-static __always_inline void finish(struct snapset_body *body, struct snapset_op *op,
-				   gfp_t gfp) __releases(RCU)
-{
-	struct snapset_body *untidy = NULL;
-
-	snapset_body_account(body, op);
-	if (unlikely(op->untidy))
-		untidy = snapset_body_plan_tidy(body, may_sleep(gfp));
-	rcu_read_unlock();
-
-	if (unlikely(untidy) && snapset_body_tidy(untidy))
-		op->backoff = true;
-	if (unlikely(op->backoff) && may_sleep(gfp))
-		snapset_reclaim_throttle();
-}
-
-/* Whether there is room for one more key: 0, -ENOSPC, -ENOMEM, or -EBUSY for now. */
-static __always_inline int admit(const struct snapset *set, const struct snapset_body *body)
-{
-	u64 most = (u64)snapset_body_estimate(body) + SNAPSET_COUNT_BATCH * nr_cpu_ids;
-
-	if (unlikely(most >= set->max_keys) && snapset_body_count(body) >= set->max_keys)
-		return -ENOSPC;
-	if (unlikely(snapset_over_quota()))
-		return -ENOMEM;
-	return unlikely(snapset_reclaim_flooded()) ? -EBUSY : 0;
-}
-
-/*
- * One read-side section's try at an insertion. *@spare is memory for the item, or
- * NULL; what is left there is the caller's to free.
- */
+/* One read-side section's try at an insertion. */
 static __always_inline int try_insert(struct snapset *set, u64 key, gfp_t gfp,
 				      struct snapset_item **spare)
 {
 	struct snapset_op op __uninitialized;
 	struct snapset_body *body;
-	struct snapset_item *item;
 	int ret;
 
 	snapset_op_init(&op, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
-	for (;;) {
-		item = seek(body, &op);
-		if (item) {
-			ret = 0;
-			if (observe(body, item))
-				break;
-			ret = unlink_item(body, &op, item);
-			if (ret < 0)
-				break;
-			continue;
-		}
-
-		ret = admit(set, body);
-		if (unlikely(ret))
-			break;
-		if (!*spare)
-			*spare = snapset_kmalloc(sizeof(*item),
-						 (gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY);
-		item = *spare;
-		if (unlikely(!item)) {
-			ret = -ENOMEM;
-			break;
-		}
-		*item = (struct snapset_item){
-			.key = key,
-			.id = this_cpu_add_return(body->tally->id, nr_cpu_ids),
-		};
-
-		ret = snapset_link(body->kind, body->root, &op, item);
-		if (likely(!ret)) {
-			snapset_pause(SNAPSET_AT_LINKED, key);
-			report_insert(body, &op, item);
-			snapset_body_add_count(body, &op, 1);
-			op.bytes += sizeof(*item);
-			*spare = NULL;
-			ret = 1;
-		}
-		if (likely(ret != -EAGAIN))
-			break;
-	}
+	ret = insert_key(set, body, &op, gfp, spare);
 	finish(body, &op, gfp);
 	return ret;
 }
@@ -265,27 +103,13 @@ bool snapset_delete(struct snapset *set, u64 key, gfp_t gfp)
 {
 	struct snapset_op op __uninitialized;
 	struct snapset_body *body;
-	struct snapset_item *item;
-	bool removed = false;
+	bool removed;
 
 	might_sleep_if(gfpflags_allow_blocking(gfp));
 	snapset_op_init(&op, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
-	item = seek(body, &op);
-	if (item) {
-		snapset_op_prefetch(&op);
-		/* Decides between deleters, and is the barrier B1 (and B6). */
-		removed = !xchg(&item->marked, 1);
-		if (likely(removed)) {
-			snapset_pause(SNAPSET_AT_MARKED, key);
-			report_delete(body, &op, item);
-			snapset_body_add_count(body, &op, -1);
-		} else {
-			help_report(body, item, true);
-		}
-		unlink_item(body, &op, item);
-	}
+	removed = delete_key(body, &op);
 	finish(body, &op, gfp);
 	return removed;
 }
@@ -303,60 +127,10 @@ bool snapset_delete(struct snapset *set, u64 key, gfp_t gfp)
  */
 bool snapset_contains(struct snapset *set, u64 key)
 {
-	struct snapset_body *body;
-	struct snapset_item *item;
 	bool found;
 
 	rcu_read_lock();
-	body = rcu_dereference(set->body);
-	item = snapset_find(body->kind, body->root, key);
-	snapset_pause(SNAPSET_AT_SOUGHT, key);
-	found = item && observe(body, item);
+	found = look_up_key(rcu_dereference(set->body), key);
 	rcu_read_unlock();
 	return found;
-}
-
-/**
- * snapset_apply - do one operation on each of several keys, in order
- * @set: the set
- * @op: SNAPSET_OP_*
- * @keys: the keys
- * @results: receives each operation's 0 or 1; may be NULL
- * @count: number of keys
- * @done: receives the number of operations done
- *
- * Context: Process context. May sleep.
- * Return: 0, an error of snapset_insert(), -EINVAL for an unknown @op, or -EINTR
- * if the caller was killed.
- */
-int snapset_apply(struct snapset *set, u32 op, const u64 *keys, u8 *results,
-		  unsigned int count, unsigned int *done)
-{
-	unsigned int i;
-	int ret = 0;
-
-	for (i = 0; i < count; i++) {
-		/* Often enough for a BST in which each key takes milliseconds. */
-		if (i % 16 == 15) {
-			cond_resched();
-			if (fatal_signal_pending(current)) {
-				ret = -EINTR;
-				break;
-			}
-		}
-		if (op == SNAPSET_OP_INSERT)
-			ret = snapset_insert(set, keys[i], GFP_KERNEL);
-		else if (op == SNAPSET_OP_DELETE)
-			ret = snapset_delete(set, keys[i], GFP_KERNEL);
-		else if (op == SNAPSET_OP_LOOKUP)
-			ret = snapset_contains(set, keys[i]);
-		else
-			ret = -EINVAL;
-		if (ret < 0)
-			break;
-		if (results)
-			results[i] = ret;
-	}
-	*done = i;
-	return ret < 0 ? ret : 0;
 }

@@ -70,7 +70,7 @@ static int swing(struct snapset *set, struct snapset_body **body, struct fetch *
 
 		rcu_read_lock();
 		old = rcu_dereference(set->body);
-		count = snapset_body_count(old);
+		count = fetch ? snapset_body_count(old) : 0;
 		fits = !fetch || (fetch->draft && count + LATE_KEYS <= fetch->draft->room);
 		if (fits) {
 			snapset_pause(SNAPSET_AT_REPLACE, 0);

@@ -11,7 +11,7 @@
 #define MAX_DEFERRALS		64
 
 /* The most working memory that a merge needs for a report. */
-#define MERGE_BYTES		64
+#define MERGE_BYTES		80
 
 /**
  * struct request - a call of snapset_snapshot()

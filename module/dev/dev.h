@@ -9,11 +9,9 @@
 #include <linux/refcount.h>
 
 #include "core/core.h"
+#include "sets/op.h"
 
 #define SNAPSET_DEFAULT_NAME	"default"
-
-/* For buffers whose size the caller chooses: fail, and neither warn nor kill. */
-#define SNAPSET_DEV_GFP		(GFP_KERNEL_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN)
 
 struct proc_dir_entry;
 

@@ -48,7 +48,7 @@ static int replace_from_user(struct snapset *set, const u64 __user *ukeys, u64 c
 	err = snapset_view_charge(bytes);
 	if (err)
 		return err;
-	keys = kvmalloc(bytes, SNAPSET_DEV_GFP);
+	keys = kvmalloc(bytes, SNAPSET_GFP);
 	err = keys ? copy_killable(keys, ukeys, bytes) : -ENOMEM;
 	if (!err)
 		err = snapset_replace(set, keys, count, old);

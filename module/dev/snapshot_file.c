@@ -72,7 +72,7 @@ static int make_mappable(struct snapshot_file *snap)
 	err = snapset_view_charge(bytes);
 	if (err)
 		return err;
-	copy = __vmalloc(bytes, SNAPSET_DEV_GFP | __GFP_ZERO);
+	copy = __vmalloc(bytes, SNAPSET_GFP | __GFP_ZERO);
 	if (!copy) {
 		snapset_view_uncharge(bytes);
 		return -ENOMEM;

@@ -17,6 +17,7 @@
  *	      flag   kept
  */
 #include "sets/bst.h"
+#include "sets/tree_walk.h"
 
 #define EDGE_FIXED	(SNAPSET_EDGE_FLAG | SNAPSET_EDGE_TAG)
 
@@ -25,9 +26,17 @@ static unsigned long *edge_toward(struct snapset_fork *fork, u64 key)
 	return &fork->child[snapset_fork_side(fork, key)];
 }
 
+/* The item at the end of a leaf edge, if it holds @key. */
+static struct snapset_item *match(unsigned long edge, u64 key)
+{
+	struct snapset_item *item = snapset_edge_item(edge);
+
+	return item ? snapset_item_if(item->key == key, item) : NULL;
+}
+
 struct snapset_item *snapset_bst_find(void *root, u64 key)
 {
-	return snapset_tree_find(root, key);
+	return match(snapset_tree_descend(root, key), key);
 }
 
 struct snapset_item *snapset_bst_seek(void *root, struct snapset_op *op)
@@ -51,7 +60,7 @@ struct snapset_item *snapset_bst_seek(void *root, struct snapset_op *op)
 	op->path[SNAPSET_BST_SUCCESSOR] = successor;
 	op->path[SNAPSET_BST_PARENT] = parent;
 	op->word = edge;
-	return snapset_leaf_match(edge, key);
+	return match(edge, key);
 }
 
 /* Retire @fork and the flagged leaf that hangs on the other side than @kept. */
@@ -98,6 +107,17 @@ static bool cleanup(struct snapset_op *op)
 	return true;
 }
 
+/* Make @fork the parent of the existing @leaf and of @item, in key order. */
+static void split(struct snapset_fork *fork, unsigned long leaf, const struct snapset_item *item)
+{
+	const struct snapset_item *old = snapset_edge_item(leaf);
+	int side = !old || item->key > old->key;
+
+	fork->key = side ? item->key : old->key;
+	fork->child[side] = snapset_leaf_edge(item);
+	fork->child[!side] = leaf;
+}
+
 int snapset_bst_link(void *root, struct snapset_op *op, struct snapset_item *item)
 {
 	unsigned long leaf = op->word;
@@ -111,7 +131,7 @@ int snapset_bst_link(void *root, struct snapset_op *op, struct snapset_item *ite
 	fork = snapset_alloc(op, sizeof(*fork), SNAPSET_GFP_NOW);
 	if (unlikely(!fork))
 		return -ENOMEM;
-	snapset_fork_split(fork, leaf, item);
+	split(fork, leaf, item);
 
 	/* Publishes the fork and the item (B6), and is the barrier B1. */
 	if (likely(cmpxchg(edge_toward(op->path[SNAPSET_BST_PARENT], op->key), leaf,
@@ -143,14 +163,46 @@ int snapset_bst_unlink(void *root, struct snapset_op *op, struct snapset_item *i
 	return flagged;
 }
 
-static struct snapset_fork *bst_alloc(struct snapset_op *op, bool red)
+static __always_inline bool visit(struct snapset_tour *tour, unsigned long edge)
+{
+	const struct snapset_item *item = snapset_edge_item(edge);
+
+	return !item || snapset_tour_pass(tour, item->key, item);
+}
+
+static void bst_walk(void *root, struct snapset_walk *walk)
+{
+	snapset_tree_walk(root, walk, visit);
+}
+
+static unsigned long make_leaf(struct snapset_op *op, const u64 *keys, size_t first,
+			       unsigned int count)
+{
+	struct snapset_item *item = first ? snapset_item_preload(op, keys, first - 1) : NULL;
+
+	return item || !first ? snapset_leaf_edge(item) : 0;
+}
+
+static struct snapset_fork *make_fork(struct snapset_op *op, bool red)
 {
 	return snapset_alloc(op, sizeof(struct snapset_fork), SNAPSET_GFP);
 }
 
+static const struct snapset_species species = {
+	.roots		= 1,
+	.make_leaf	= make_leaf,
+	.make_fork	= make_fork,
+	.free_leaf	= kfree,
+};
+
 static void *bst_create(struct snapset_op *op, const u64 *keys, size_t count)
 {
-	return snapset_tree_build(op, keys, count, 1, bst_alloc);
+	return snapset_tree_build(&species, op, keys, count, 1);
+}
+
+static void bst_destroy(void *root)
+{
+	snapset_tree_destroy(&species, root);
 }
 
 const struct snapset_kind snapset_bst_kind = {
@@ -162,6 +214,6 @@ const struct snapset_kind snapset_bst_kind = {
 	.link		= snapset_bst_link,
 	.unlink		= snapset_bst_unlink,
 	.create		= bst_create,
-	.destroy	= snapset_tree_destroy,
-	.walk		= snapset_tree_walk,
+	.destroy	= bst_destroy,
+	.walk		= bst_walk,
 };

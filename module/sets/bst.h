@@ -15,4 +15,10 @@ enum {
 	SNAPSET_BST_SUCCESSOR,	/* the bottom of that edge */
 };
 
+/* The item at the end of a leaf edge; NULL for bottom. */
+static inline struct snapset_item *snapset_edge_item(unsigned long edge)
+{
+	return snapset_edge_target(edge);
+}
+
 #endif /* _SNAPSET_BST_H */

@@ -10,16 +10,17 @@
  * red parent. Each change is an edit: an SCX that replaces a few nodes by new
  * ones.
  *
- * Unlike the original, a leaf is no object but just an edge to an item, with its
- * weight in the parent. That saves a third of the memory and a cache miss in each
- * search. An SCX must store a value that the edge never had, so every edit stores
- * a new node, and an edge is a leaf only from its node's birth to its first change.
+ * Unlike the original, a leaf holds several keys, and is no node. It never changes,
+ * so it needs no freezing, and its weight is in its parent. An SCX must store a
+ * value that the edge never had, so each stores a new node or a new leaf; and as
+ * weights never change, a leaf can take the place only of another leaf.
  */
 #ifndef _SNAPSET_CHROMATIC_H
 #define _SNAPSET_CHROMATIC_H
 
 #include <linux/container_of.h>
 
+#include "sets/leaf.h"
 #include "sets/llx_scx.h"
 
 /* The rebalancing steps, each of which also has a mirror image. */
@@ -38,9 +39,10 @@ enum snapset_step {
 	SNAPSET_STEPS
 };
 
-/* What a seek leaves in op->path. op->word is the edge from parent to leaf. */
+/* What a seek leaves in op->path. op->word counts the leaf's entries up to the key. */
 enum {
 	SNAPSET_PARENT,
+	SNAPSET_LEAF,
 	SNAPSET_GRANDPARENT,
 	SNAPSET_GREAT_GRANDPARENT,
 };

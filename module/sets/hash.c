@@ -34,17 +34,16 @@ static __always_inline unsigned long read_bucket(struct snapset_table **table, u
 static __always_inline struct snapset_item *search(unsigned long bucket, u64 key)
 {
 	const struct snapset_array *array = snapset_bucket_array(bucket);
+	struct snapset_item *item = (void *)(bucket & ~SNAPSET_BUCKET_BITS);
 	unsigned int i;
 
-	if (!(bucket & SNAPSET_BUCKET_ARRAY)) {
-		struct snapset_item *item = snapset_bucket_item(bucket, 0);
-
-		return item->key == key ? item : NULL;
-	}
-	for (i = 0; array && i < array->count; i++)
-		if (array->items[i]->key == key)
-			return array->items[i];
-	return NULL;
+	/* An empty bucket goes the way of a single item, which spares a branch. */
+	if (!array)
+		return snapset_item_if(snapset_item_readable(item)->key == key, item);
+	item = NULL;
+	for (i = 0; i < array->count; i++)
+		item = array->items[i]->key == key ? array->items[i] : item;
+	return item;
 }
 
 struct snapset_item *snapset_hash_find(void *root, u64 key)
@@ -120,6 +119,15 @@ int snapset_hash_unlink(void *root, struct snapset_op *op, struct snapset_item *
 			return err;
 	} while (snapset_hash_seek(root, op) == item);
 	return 0;
+}
+
+static void hash_expect(void *root, const u64 *keys, unsigned int count)
+{
+	const struct snapset_hash *hash = root;
+	const struct snapset_table *table = rcu_dereference(hash->head);
+
+	while (count--)
+		prefetch(&table->slots[snapset_table_index(table, snapset_hash_of(hash, *keys++))]);
 }
 
 /* Take all of a bucket's wanted items whose hash is at least @from, or none. */
@@ -291,6 +299,7 @@ const struct snapset_kind snapset_hash_kind = {
 	.seek		= snapset_hash_seek,
 	.link		= snapset_hash_link,
 	.unlink		= snapset_hash_unlink,
+	.expect		= hash_expect,
 	.create		= hash_create,
 	.destroy	= hash_destroy,
 	.walk		= hash_walk,

@@ -104,9 +104,9 @@ static inline struct snapset_table *snapset_table_pred(struct snapset_table *tab
 
 static inline struct snapset_array *snapset_bucket_array(unsigned long bucket)
 {
-	if (!(bucket & SNAPSET_BUCKET_ARRAY))
-		return NULL;
-	return (struct snapset_array *)(bucket & ~SNAPSET_BUCKET_BITS);
+	unsigned long mask = -(bucket & SNAPSET_BUCKET_ARRAY) & ~SNAPSET_BUCKET_BITS;
+
+	return (struct snapset_array *)(bucket & mask);
 }
 
 static inline unsigned int snapset_bucket_count(unsigned long bucket)

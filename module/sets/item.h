@@ -30,9 +30,27 @@ struct snapset_item {
 	bool reported;
 };
 
+/* A stand-in for no item, which can be read like one. It is settled, and never marked. */
+extern const struct snapset_item snapset_no_item;
+
+/*
+ * Whether a key is in a set is a toss-up, and a branch on it would throw away the
+ * next lookup's head start each time that it was mispredicted. These two take none.
+ */
+static __always_inline struct snapset_item *snapset_item_if(bool match, struct snapset_item *item)
+{
+	return (struct snapset_item *)((unsigned long)item & -(unsigned long)match);
+}
+
+static __always_inline const struct snapset_item *
+snapset_item_readable(const struct snapset_item *item)
+{
+	return (const void *)((unsigned long)item | ((unsigned long)&snapset_no_item & -!item));
+}
+
 static inline bool snapset_item_marked(const struct snapset_item *item)
 {
-	/* B6: pairs with the xchg() in snapset_delete(). */
+	/* B6: pairs with the xchg() in delete_key(). */
 	return smp_load_acquire(&item->marked);
 }
 

@@ -26,7 +26,7 @@
  * struct snapset_op - one operation, on its caller's stack
  * @key: the key sought
  * @path: left by a set's seek for its link or unlink; valid until the read-side
- *	section ends. The first two point to what an unlink will probably write.
+ *	section ends. The first two point to what an update will probably write.
  * @word: likewise
  * @bytes: change in the memory that the set holds
  * @retired: objects made unreachable, to be freed after a grace period
@@ -37,7 +37,7 @@
  */
 struct snapset_op {
 	u64 key;
-	void *path[3];
+	void *path[4];
 	unsigned long word;
 	long bytes;
 	struct llist_node *retired;
@@ -67,7 +67,7 @@ static __always_inline void snapset_op_init(struct snapset_op *op, u64 key)
 }
 
 /*
- * Ask for the cache lines that a deletion will write. Other CPUs have probably read
+ * Ask for the cache lines that an update will write. Other CPUs have probably read
  * them, and each atomic instruction would otherwise wait for its own in turn.
  */
 static __always_inline void snapset_op_prefetch(const struct snapset_op *op)

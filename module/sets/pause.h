@@ -39,6 +39,8 @@ enum snapset_point {
 	SNAPSET_AT_HASH_FROZEN,		/* frozen, not yet copied; the new slot */
 	SNAPSET_AT_SCX_FROZEN,		/* has frozen one more node; its index */
 	SNAPSET_AT_SCX_SWUNG,		/* child changed, not yet committed; 0 */
+	SNAPSET_AT_LEAF_SPLIT,
+	SNAPSET_AT_LEAVES_MERGED,
 	SNAPSET_AT_CLEANUP,		/* asks whether to skip a rebalancing */
 	SNAPSET_AT_REBALANCED,		/* 2 * enum snapset_step + the side */
 };

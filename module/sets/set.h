@@ -41,6 +41,8 @@
  * @seek: see above
  * @link: see above
  * @unlink: see above
+ * @expect: optional; start to load what searches for these keys will read first.
+ *	Called inside a read-side section.
  * @create: build a structure from distinct ascending keys and return its root,
  *	or NULL if there is no memory or the caller was killed. Sleeps.
  * @destroy: free a structure that no other thread can reach. Sleeps.
@@ -60,6 +62,7 @@ struct snapset_kind {
 	struct snapset_item *(*seek)(void *root, struct snapset_op *op);
 	int (*link)(void *root, struct snapset_op *op, struct snapset_item *item);
 	int (*unlink)(void *root, struct snapset_op *op, struct snapset_item *item);
+	void (*expect)(void *root, const u64 *keys, unsigned int count);
 	void *(*create)(struct snapset_op *op, const u64 *keys, size_t count);
 	void (*destroy)(void *root);
 	void (*walk)(void *root, struct snapset_walk *walk);

@@ -1,77 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Walking, building and freeing either tree, at any depth, with no recursion. */
+/* Building and freeing either tree, at any depth, with no recursion. */
 #include <linux/log2.h>
 #include <linux/minmax.h>
-#include <linux/prefetch.h>
 
 #include "sets/tree.h"
 
-/* Subtrees that a walk remembers; a power of two, which tests lower. */
-#ifndef SNAPSET_WALK_STACK
-#define SNAPSET_WALK_STACK	64
-#endif
-
-/**
- * snapset_tree_walk - make the next slice of an in-order walk
- * @root: the tree
- * @walk: the walk; @walk->resume is the lowest key not yet passed
- *
- * No update changes the edges of a fork that it removes, so each key that stays
- * in the set stays reachable from the edge at which the walk left it for later.
- * Only keys inserted meanwhile can turn up behind the walk, which passes them.
- *
- * The stack is a ring that forgets its oldest entries. When it runs out, the
- * slice ends and the next one finds its way back from the root.
- *
- * Context: Inside an RCU read-side section.
- */
-void snapset_tree_walk(void *root, struct snapset_walk *walk)
-{
-	unsigned long stack[SNAPSET_WALK_STACK], edge = (unsigned long)root;
-	unsigned int top = 0, oldest = 0, budget = SNAPSET_WALK_SLICE;
-	u64 from = max(walk->first, walk->resume);
-	const u64 last = walk->last;
-
-	for (;;) {
-		const struct snapset_item *item;
-
-		while (!snapset_edge_is_leaf(edge)) {
-			const struct snapset_fork *fork = snapset_edge_fork(edge);
-
-			snapset_pause(SNAPSET_AT_WALK_STEP, fork->key);
-			edge = snapset_load(&fork->child[SNAPSET_RIGHT]);
-			if (from >= fork->key)
-				continue;
-			if (fork->key <= last) {
-				prefetch(snapset_edge_fork(edge));
-				stack[top++ % SNAPSET_WALK_STACK] = edge;
-				oldest += top - oldest > SNAPSET_WALK_STACK;
-			}
-			edge = snapset_load(&fork->child[SNAPSET_LEFT]);
-		}
-
-		item = snapset_edge_item(edge);
-		if (item && item->key >= from) {
-			if (item->key <= last && !snapset_walk_take(walk, item))
-				break;
-			if (item->key >= last) {
-				walk->done = true;
-				break;
-			}
-			from = item->key + 1;
-			budget--;
-		}
-		if (top == oldest || !budget) {
-			walk->done = !top;
-			break;
-		}
-		edge = stack[--top % SNAPSET_WALK_STACK];
-	}
-	walk->resume = from;
-}
-
 /* Rotate left children up until there is none, then free from the left. */
-static void free_subtree(unsigned long edge)
+static void free_subtree(const struct snapset_species *species, unsigned long edge)
 {
 	size_t steps = 0;
 
@@ -81,7 +16,7 @@ static void free_subtree(unsigned long edge)
 
 		if (snapset_edge_is_leaf(left)) {
 			edge = fork->child[SNAPSET_RIGHT];
-			kfree(snapset_edge_item(left));
+			species->free_leaf(snapset_edge_target(left));
 			kfree(fork);
 		} else {
 			struct snapset_fork *up = snapset_edge_fork(left);
@@ -92,50 +27,51 @@ static void free_subtree(unsigned long edge)
 		}
 		snapset_breathe(++steps);
 	}
-	kfree(snapset_edge_item(edge));
+	species->free_leaf(snapset_edge_target(edge));
 }
 
 /**
  * snapset_tree_destroy - free a tree and its items
+ * @species: its kind
  * @root: a tree that no other thread can reach
  *
  * Context: Process context. May sleep.
  */
-void snapset_tree_destroy(void *root)
+void snapset_tree_destroy(const struct snapset_species *species, void *root)
 {
-	free_subtree((unsigned long)root);
+	free_subtree(species, (unsigned long)root);
 }
 
-/* Finished subtrees, left to right, each with the index of its first leaf. */
+/* Finished subtrees, left to right, each with the first of its places. */
 struct builder {
+	const struct snapset_species *species;
 	struct snapset_op *op;
 	const u64 *keys;
-	snapset_fork_alloc_t alloc;
-	size_t leaves;
+	size_t places;
+	size_t filled;
+	unsigned int leaf_places;
 	unsigned int depth;
 	unsigned long edge[BITS_PER_LONG];
-	size_t first_leaf[BITS_PER_LONG];
+	size_t first[BITS_PER_LONG];
 };
 
-/* Leaf 0 is bottom, and leaf n holds keys[n - 1]. */
 static bool push_leaf(struct builder *b)
 {
-	struct snapset_item *item = NULL;
+	unsigned int count = min_t(size_t, b->leaf_places, b->places - b->filled);
+	unsigned long edge = b->species->make_leaf(b->op, b->keys, b->filled, count);
 
-	if (b->leaves) {
-		item = snapset_item_preload(b->op, b->keys, b->leaves - 1);
-		if (!item)
-			return false;
-	}
-	b->edge[b->depth] = snapset_leaf_edge(item);
-	b->first_leaf[b->depth++] = b->leaves++;
+	if (!edge)
+		return false;
+	b->edge[b->depth] = edge;
+	b->first[b->depth++] = b->filled;
+	b->filled += count;
 	return true;
 }
 
 /* Put a fork in the place of the last subtree, with that one on its right. */
 static bool push_fork(struct builder *b, u64 key, unsigned long left, bool red)
 {
-	struct snapset_fork *fork = b->alloc(b->op, red);
+	struct snapset_fork *fork = b->species->make_fork(b->op, red);
 
 	if (!fork)
 		return false;
@@ -150,7 +86,7 @@ static bool join_last_two(struct builder *b, bool red)
 {
 	unsigned int right = b->depth - 1;
 
-	if (!push_fork(b, b->keys[b->first_leaf[right] - 1], b->edge[right - 1], red))
+	if (!push_fork(b, b->keys[b->first[right] - 1], b->edge[right - 1], red))
 		return false;
 	b->edge[right - 1] = b->edge[right];
 	b->depth--;
@@ -161,9 +97,11 @@ static bool join_last_two(struct builder *b, bool red)
  * A perfect black tree over a power of two of units, each a leaf or a red fork
  * over two. Subtrees join as the carries of a binary counter do.
  */
-static bool build(struct builder *b, size_t leaves, unsigned int roots)
+static bool build(struct builder *b)
 {
+	size_t leaves = DIV_ROUND_UP(b->places, b->leaf_places);
 	size_t units = rounddown_pow_of_two(leaves), unit, carry;
+	unsigned int roots = b->species->roots;
 
 	for (unit = 1; unit <= units; unit++) {
 		if (!push_leaf(b))
@@ -182,32 +120,34 @@ static bool build(struct builder *b, size_t leaves, unsigned int roots)
 
 /**
  * snapset_tree_build - build a balanced tree in linear time
+ * @species: its kind
  * @op: accounts for the memory
  * @keys: distinct, ascending
  * @count: number of keys
- * @roots: how many sentinel forks to put on top, at least one
- * @alloc: allocates a fork; the colours that it is given make a red-black tree
+ * @leaf_places: how many go into each leaf but the last
  *
  * Context: Process context. May sleep.
  * Return: The root, or NULL if there is no memory or the caller was killed.
  */
-struct snapset_fork *snapset_tree_build(struct snapset_op *op, const u64 *keys,
-					size_t count, unsigned int roots,
-					snapset_fork_alloc_t alloc)
+struct snapset_fork *snapset_tree_build(const struct snapset_species *species,
+					struct snapset_op *op, const u64 *keys, size_t count,
+					unsigned int leaf_places)
 {
 	struct builder *b = kzalloc(sizeof(*b), SNAPSET_GFP);
 	struct snapset_fork *root = NULL;
 
 	if (!b)
 		return NULL;
+	b->species = species;
 	b->op = op;
 	b->keys = keys;
-	b->alloc = alloc;
-	if (build(b, count + 1, roots))
+	b->places = count + 1;
+	b->leaf_places = leaf_places;
+	if (build(b))
 		root = snapset_edge_fork(b->edge[0]);
 	else
 		while (b->depth)
-			free_subtree(b->edge[--b->depth]);
+			free_subtree(species, b->edge[--b->depth]);
 	kfree(b);
 	return root;
 }

@@ -10,10 +10,12 @@
  *	 /    \
  *   bottom  item 3
  *
- * An edge is a word: a pointer to a fork, or SNAPSET_EDGE_LEAF plus a pointer to
- * an item. The leftmost leaf, "bottom", has no item and is never deleted. It
- * stands for minus infinity, and a fork with key 0 sends every search right, so
- * sentinels need neither reserved keys nor tests of their own.
+ * An edge is a word: a pointer to a fork, or SNAPSET_EDGE_LEAF plus a pointer to a
+ * leaf. The BST's leaves are items, and the chromatic tree's are arrays of them.
+ *
+ * Left of all keys is "bottom", which has no item and is never deleted. It stands
+ * for minus infinity, and a fork with key 0 sends every search right, so sentinels
+ * need neither reserved keys nor tests of their own.
  */
 #ifndef _SNAPSET_TREE_H
 #define _SNAPSET_TREE_H
@@ -38,20 +40,19 @@ static inline bool snapset_edge_is_leaf(unsigned long edge)
 	return edge & SNAPSET_EDGE_LEAF;
 }
 
+static inline void *snapset_edge_target(unsigned long edge)
+{
+	return (void *)(edge & ~SNAPSET_EDGE_BITS);
+}
+
 static inline struct snapset_fork *snapset_edge_fork(unsigned long edge)
 {
-	return (struct snapset_fork *)(edge & ~SNAPSET_EDGE_BITS);
+	return snapset_edge_target(edge);
 }
 
-/* The item at the end of a leaf edge; NULL for bottom. */
-static inline struct snapset_item *snapset_edge_item(unsigned long edge)
+static inline unsigned long snapset_leaf_edge(const void *leaf)
 {
-	return (struct snapset_item *)(edge & ~SNAPSET_EDGE_BITS);
-}
-
-static inline unsigned long snapset_leaf_edge(const struct snapset_item *item)
-{
-	return (unsigned long)item | SNAPSET_EDGE_LEAF;
+	return (unsigned long)leaf | SNAPSET_EDGE_LEAF;
 }
 
 static inline int snapset_fork_side(const struct snapset_fork *fork, u64 key)
@@ -70,44 +71,36 @@ snapset_fork_step(const struct snapset_fork *fork, u64 key)
 	return snapset_fork_side(fork, key) ? right : left;
 }
 
-/* The item at the end of a leaf edge, if it holds @key. */
-static inline struct snapset_item *snapset_leaf_match(unsigned long edge, u64 key)
-{
-	struct snapset_item *item = snapset_edge_item(edge);
-
-	return item && item->key == key ? item : NULL;
-}
-
-static __always_inline struct snapset_item *
-snapset_tree_find(const struct snapset_fork *root, u64 key)
+/* The edge to the leaf at which the search for @key ends. */
+static __always_inline unsigned long snapset_tree_descend(const struct snapset_fork *root, u64 key)
 {
 	unsigned long edge = snapset_load(&root->child[SNAPSET_RIGHT]);
 
 	while (!snapset_edge_is_leaf(edge))
 		edge = snapset_fork_step(snapset_edge_fork(edge), key);
-	return snapset_leaf_match(edge, key);
+	return edge;
 }
 
-/* Make @fork the parent of the existing @leaf and of @item, in key order. */
-static inline void snapset_fork_split(struct snapset_fork *fork,
-				      unsigned long leaf,
-				      const struct snapset_item *item)
-{
-	const struct snapset_item *old = snapset_edge_item(leaf);
-	int side = !old || item->key > old->key;
+/**
+ * struct snapset_species - how to build and free one kind of tree
+ * @roots: how many sentinel forks go on top, at least one
+ * @make_leaf: return the edge to a new leaf with the @count places from @first on,
+ *	or 0 on failure. Place 0 is bottom's, and place n is for keys[n - 1].
+ * @make_fork: allocate a fork, whose key and edges the caller sets. The colours
+ *	that it is given make a red-black tree.
+ * @free_leaf: free a leaf and its items, or nothing if it is NULL
+ */
+struct snapset_species {
+	unsigned int roots;
+	unsigned long (*make_leaf)(struct snapset_op *op, const u64 *keys, size_t first,
+				   unsigned int count);
+	struct snapset_fork *(*make_fork)(struct snapset_op *op, bool red);
+	void (*free_leaf)(const void *leaf);
+};
 
-	fork->key = side ? item->key : old->key;
-	fork->child[side] = snapset_leaf_edge(item);
-	fork->child[!side] = leaf;
-}
-
-/* Allocates a fork for snapset_tree_build(), which sets its key and edges. */
-typedef struct snapset_fork *(*snapset_fork_alloc_t)(struct snapset_op *op, bool red);
-
-struct snapset_fork *snapset_tree_build(struct snapset_op *op, const u64 *keys,
-					size_t count, unsigned int roots,
-					snapset_fork_alloc_t alloc);
-void snapset_tree_destroy(void *root);
-void snapset_tree_walk(void *root, struct snapset_walk *walk);
+struct snapset_fork *snapset_tree_build(const struct snapset_species *species,
+					struct snapset_op *op, const u64 *keys, size_t count,
+					unsigned int leaf_places);
+void snapset_tree_destroy(const struct snapset_species *species, void *root);
 
 #endif /* _SNAPSET_TREE_H */

@@ -11,6 +11,12 @@
 #define MAX_CALLS	64
 #define MAX_BOUND	5
 
+/*
+ * The explorer's chromatic tree has one key to a leaf, so that a few keys bring about
+ * every rebalancing step. This further kind is the same tree with several.
+ */
+#define KIND_WIDE	(SNAPSET_KIND_CHROMATIC + 1)
+
 /* Things that a scenario can be meant to bring about. Rebalancing steps follow. */
 enum event {
 	EVENT_JOIN,		/* an iterator shares another's collector */
@@ -18,6 +24,8 @@ enum event {
 	EVENT_RESUME,		/* a walk goes on in another section */
 	EVENT_MIGRATE,		/* a hash bucket is frozen and copied */
 	EVENT_HELP,		/* a thread freezes a node for another's SCX */
+	EVENT_SPLIT,		/* a leaf of the chromatic tree becomes two */
+	EVENT_MERGE,		/* or two become one */
 	EVENT_STEP
 };
 
@@ -26,7 +34,7 @@ enum event {
 /**
  * struct scenario - a small set, and what a few threads do to it
  * @name: with the name of a kind before it, what the command line calls it
- * @kinds: a bit for each SNAPSET_KIND_* to run it on; 0 for all
+ * @kinds: a bit for each kind to run it on; 0 for all
  * @setup: script that prepares the set; see script.c
  * @threads: a script for each thread, with "|" between them
  * @bound: preemptions in the full exhaustive search
@@ -63,6 +71,7 @@ struct scenario {
  * @text: the word, not terminated
  * @verb: its first letter
  * @thread: who makes it
+ * @batch: how many calls it makes: more than 1 for the first of a batch, and 0 for the rest
  * @key: its key, or the first of its range
  * @keys: bits of its range, or of its new contents
  * @invoked: the number of its first step; 0 until then
@@ -74,6 +83,7 @@ struct call {
 	const char *text;
 	char verb;
 	unsigned int thread;
+	unsigned int batch;
 	unsigned int key;
 	u64 keys;
 	unsigned int invoked;

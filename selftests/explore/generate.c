@@ -10,7 +10,7 @@
 /**
  * struct author - the making of one scenario
  * @state: for random_below()
- * @kind: SNAPSET_KIND_*
+ * @kind: SNAPSET_KIND_* or KIND_WIDE
  * @keys: the setup uses the keys below this
  * @hot: the threads use those from here
  * @spread: and so many of them
@@ -63,6 +63,8 @@ static void say_update(struct author *author)
 
 	if (!dice)
 		say(author, "%c%u,%u", "RF"[below(author, 2)], a, b);
+	else if (dice == 23)
+		say(author, "%c%u,%u", "+-?"[below(author, 3)], a, b);
 	else if (dice < 6 && author->kind == SNAPSET_KIND_HASH)
 		say(author, "%c", "<>="[below(author, 3)]);
 	else
@@ -105,7 +107,7 @@ void scenario_generate(struct scenario *scenario, u32 kind, u64 seed)
 
 	setup[0] = 0;
 	scripts[0] = 0;
-	author.keys = 2 + below(&author, kind == SNAPSET_KIND_CHROMATIC ? 24 : 8);
+	author.keys = 2 + below(&author, kind >= SNAPSET_KIND_CHROMATIC ? 24 : 8);
 	author.hot = below(&author, author.keys) - 1;
 	author.spread = 2 + below(&author, 5);
 	author.worker = !below(&author, 4);
@@ -122,4 +124,6 @@ void scenario_generate(struct scenario *scenario, u32 kind, u64 seed)
 	scenario->knobs.min_chunks = below(&author, 4) ? 0 : 1 + below(&author, 2);
 	scenario->knobs.first_block = below(&author, 3);
 	scenario->knobs.patience = below(&author, 3);
+	if (kind == KIND_WIDE)
+		scenario->knobs.leaf_entries = 2 + below(&author, 6);
 }

@@ -153,12 +153,17 @@ static bool wanted(const char *name)
 	return !*patterns;
 }
 
+static const char *kind_name(u32 kind)
+{
+	return kind == KIND_WIDE ? "wide" : snapset_kind_name(kind);
+}
+
 static void test_generated(u32 kind, long number, bool named)
 {
 	struct scenario scenario;
 	char name[64];
 
-	snprintf(name, sizeof(name), "%s/" GENERATED "%ld", snapset_kind_name(kind), number);
+	snprintf(name, sizeof(name), "%s/" GENERATED "%ld", kind_name(kind), number);
 	if (!named && !wanted(name))
 		return;
 	scenario_generate(&scenario, kind, number);
@@ -172,14 +177,14 @@ static void test_kind(u32 kind)
 	long i;
 
 	for (scenario = scenarios; scenario < scenarios + nr_scenarios; scenario++) {
-		snprintf(name, sizeof(name), "%s/%s", snapset_kind_name(kind), scenario->name);
+		snprintf(name, sizeof(name), "%s/%s", kind_name(kind), scenario->name);
 		if ((!scenario->kinds || scenario->kinds & BIT(kind)) && wanted(name))
 			test(scenario, kind, name);
 	}
 	for (i = seed; i < seed + generate; i++)
 		test_generated(kind, i, false);
 
-	snprintf(name, sizeof(name), "%s/" GENERATED "%%ld", snapset_kind_name(kind));
+	snprintf(name, sizeof(name), "%s/" GENERATED "%%ld", kind_name(kind));
 	for (pattern = patterns; *pattern; pattern++)
 		if (sscanf(*pattern, name, &i) == 1 && (i < seed || i >= seed + generate))
 			test_generated(kind, i, true);
@@ -248,7 +253,7 @@ int main(int argc, char **argv)
 		perror(program);
 		return EXIT_FAILURE;
 	}
-	for (kind = 1; snapset_kind_name(kind); kind++)
+	for (kind = 1; kind <= KIND_WIDE; kind++)
 		test_kind(kind);
 	if (!tests) {
 		fprintf(stderr, "%s: no scenario has such a name; see --list\n", program);

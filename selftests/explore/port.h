@@ -10,6 +10,7 @@ struct explore_knobs {
 	int min_chunks;
 	unsigned int first_block;
 	unsigned int patience;
+	unsigned int leaf_entries;
 };
 
 extern struct explore_knobs explore_knobs;
@@ -20,6 +21,8 @@ extern struct explore_knobs explore_knobs;
 #define SNAPSET_MIN_CHUNKS	explore_knobs.min_chunks
 #define SNAPSET_FIRST_BLOCK	explore_knobs.first_block
 #define SNAPSET_PATIENCE	explore_knobs.patience
+#define SNAPSET_LEAF_ENTRIES	explore_knobs.leaf_entries
+#define SNAPSET_RUN_KEYS	2U
 #define SNAPSET_HASH_MIN_BITS	1
 #define SNAPSET_CHUNK_REPORTS	2
 
@@ -68,5 +71,7 @@ void preempt_enable(void);
 void might_sleep(void);
 void rcu_read_lock(void);
 void rcu_read_unlock(void);
+
+#define cond_resched()	might_sleep()
 
 #endif /* _EXPLORE_PORT_H */

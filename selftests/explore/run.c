@@ -52,6 +52,10 @@ bool snapset_pause(enum snapset_point point, u64 arg)
 		tally.events |= BIT(EVENT_MIGRATE);
 	else if (point == SNAPSET_AT_SCX_FROZEN && !running->pinned)
 		tally.events |= BIT(EVENT_HELP);
+	else if (point == SNAPSET_AT_LEAF_SPLIT)
+		tally.events |= BIT(EVENT_SPLIT);
+	else if (point == SNAPSET_AT_LEAVES_MERGED)
+		tally.events |= BIT(EVENT_MERGE);
 	else if (point == SNAPSET_AT_REBALANCED)
 		tally.events |= BIT(EVENT_STEP + arg);
 	return false;
@@ -66,11 +70,11 @@ static void play(unsigned int id)
 	    scenario->limits.work_bytes || scenario->knobs.min_chunks || machine.fault.kind)
 		running->may_wait = BIT(WAIT_TICK);
 	for (i = 0; i < nr_calls; i++)
-		if (calls[i].thread == id)
+		if (calls[i].thread == id && calls[i].batch)
 			script_perform(set, &calls[i]);
 }
 
-static void set_up_machine(void)
+static void set_up_machine(u32 kind)
 {
 	const struct explore_knobs *knobs = &scenario->knobs;
 	unsigned int i;
@@ -94,6 +98,7 @@ static void set_up_machine(void)
 		.first_block = sizeof(struct snapset_haul) +
 			       (knobs->first_block ?: 16) * sizeof(struct snapset_record),
 		.patience = knobs->patience ?: KEYS,
+		.leaf_entries = knobs->leaf_entries ?: kind == KIND_WIDE ? 3 : 1,
 	};
 	snapset_limits = scenario->limits;
 }
@@ -106,15 +111,16 @@ void run_prepare(const struct scenario *chosen, u32 kind)
 	unsigned int i, count;
 
 	scenario = chosen;
-	set_up_machine();
+	set_up_machine(kind);
 	WARN_ON_ONCE(snapset_core_init());
 	core_bytes = memory_in_use();
-	set = snapset_create(kind, 0);
+	set = snapset_create(kind == KIND_WIDE ? SNAPSET_KIND_CHROMATIC : kind, 0);
 	WARN_ON_ONCE(IS_ERR(set));
 
 	count = script_parse(scenario->setup, setup);
 	for (i = 0; i < count; i++)
-		script_perform(set, &setup[i]);
+		if (setup[i].batch)
+			script_perform(set, &setup[i]);
 	snapset_core_drain();
 	start_keys = structure_check(set, !skip_rebalancing);
 	snapset_read_stats(set, &stats);

@@ -12,6 +12,7 @@
 #define BST		BIT(SNAPSET_KIND_BST)
 #define HASH		BIT(SNAPSET_KIND_HASH)
 #define CHROMATIC	BIT(SNAPSET_KIND_CHROMATIC)
+#define WIDE		BIT(KIND_WIDE)
 
 #define AT(point)	BIT(SNAPSET_AT_##point)
 #define EVENT(name)	BIT(EVENT_##name)
@@ -41,6 +42,7 @@ const struct scenario scenarios[] = {
 	/* One iterator, and each way in which a call can depend on an update. */
 	{ "inserts", ALL, APART, "+2 +7 | S", 4, 3 },
 	{ "deletes", ALL, APART " +2 +7", "-2 -7 | S", 3, 2 },
+	{ "deletes-downward", ALL, APART " +2 +7", "-7 -2 | S", 3, 2 },
 	{ "lookup-insert", ALL, APART, "+2 | ?2 +7 | S", 3, 2 },
 	{ "insert-insert", ALL, APART, "+2 | +2 +7 | S", 3, 2 },
 	{ "lookup-delete", ALL, APART " +2", "-2 | ?2 +7 | S", 3, 2 },
@@ -81,7 +83,7 @@ const struct scenario scenarios[] = {
 	/* Walks that leave their section. */
 	{ "resume", ALL, APART, "+2 -5 | +7 -4 | S", 2, 1, .knobs.walk_slice = 1,
 	  .expect = EVENT(RESUME) },
-	{ "short-stack", BST | CHROMATIC, "R1,2,3,4,6,7,8", "+5 -6 | -2 | S", 2, 1,
+	{ "short-stack", BST | CHROMATIC | WIDE, "R1,2,3,4,6,7,8", "+5 -6 | -2 | S", 2, 1,
 	  .knobs.walk_stack = 1, .expect = EVENT(RESUME) },
 	{ "small-blocks", ALL, "+2 +4 +6 +7", "-4 +8 | S | S", 2, 1, .knobs.first_block = 1,
 	  .faults = true, .expect = EVENT(RESUME) },
@@ -91,6 +93,10 @@ const struct scenario scenarios[] = {
 	{ "fetch", ALL, "+2", "F4,8 | +3 -2 | S", 2, 2, .faults = true },
 	{ "drains", ALL, "+2", "F | F7 | +3 +4", 2, 1 },
 	{ "drain", ALL, "", "F | +3", 4, 3 },
+
+	/* Batches, in runs of two keys. */
+	{ "batches", ALL, "+4", "+2,7,2 | -4,2 ?7,4 | S", 2, 1, .faults = true },
+	{ "batch-drained", ALL, "+4", "+2,7,9 | F | ?2", 3, 2 },
 
 	/* Memory. */
 	{ "faults", ALL, "+2 +4", "+6 -2 | -4 +4 +2 | S", 2, 1, .faults = true },
@@ -127,6 +133,15 @@ const struct scenario scenarios[] = {
 	{ "scx", CHROMATIC, "R4,8,12", "-4 | -8 | +9", 2, 2, .expect = EVENT(HELP) },
 	{ "scx-record-reused", CHROMATIC, "R4,8,12", "+5 +9 | +6", 4, 3, .expect = EVENT(HELP) },
 	{ "red-nephew", CHROMATIC, "R4 +2 +1 +17 +18 +19 +10 +3", "+11 | -1", 3, 2 },
+	{ "one-leaf", WIDE, "+4", "+2 -4 | +6 -2 | S", 3, 2, .expect = EVENT(HELP) },
+	{ "split", WIDE, "+4 +8", "+6 | -8 +2 | ?4 S", 2, 2, .faults = true,
+	  .expect = EVENT(SPLIT) | EVENT(HELP) },
+	{ "merge-left", WIDE, "R2,4,6,8,10,12", "-8 | +13 -12 | S", 2, 2, .faults = true,
+	  .expect = EVENT(MERGE) | EVENT(HELP) },
+	{ "merge-right", WIDE, "R2,4,6,8,10,12,14 -2", "-6 | -4 +1 | S", 2, 2, .faults = true,
+	  .expect = EVENT(MERGE) | EVENT(HELP) },
+	{ "five-leaves", WIDE, "R2,4", "-2 | +5,6,7 | -4 | S | S", 1, 1,
+	  .expect = EVENT(SPLIT) | EVENT(MERGE) },
 	REBALANCE(BLK, LEFT, "+4 +3 +2", "+1 | -3"),
 	REBALANCE(BLK, RIGHT, "+5 +1 +2", "+4 | +3"),
 	REBALANCE(RB1, LEFT, "+5 +4", "+1 | -4"),

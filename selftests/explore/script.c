@@ -3,6 +3,7 @@
  * A script is a row of words, each a call:
  *
  *	+k  -k  ?k	insert, delete, look up
+ *	+a,b,...	likewise, and for the other two, in one batch
  *	^k		insert with GFP_ATOMIC
  *	S  U  C		a snapshot: sorted, unsorted, or only counted
  *	Sa:b		likewise, of the keys from a to b
@@ -40,7 +41,8 @@ unsigned int script_parse(const char *script, struct call *calls)
 	unsigned int count = 0, thread = 0;
 
 	while (*script) {
-		struct call call = { .text = script, .verb = *script, .thread = thread };
+		struct call call = { script, *script, thread, .batch = 1 };
+		struct call *first = &calls[count];
 
 		script++;
 		thread += call.verb == '|';
@@ -51,6 +53,13 @@ unsigned int script_parse(const char *script, struct call *calls)
 		while (at_key(script)) {
 			call.key = parse_key(&script);
 			call.keys |= BIT_ULL(call.key);
+			if (*script == ',' && strchr("+-?", call.verb)) {
+				WARN_ON_ONCE(count == MAX_CALLS - 1);
+				calls[count++] = call;
+				first->batch++;
+				call.batch = 0;
+				call.keys = 0;
+			}
 			script += *script == ',';
 			if (*script == ':') {
 				script++;
@@ -143,11 +152,27 @@ static void keep_house(struct snapset *set, const struct call *call)
 	snapset_body_put(body);
 }
 
-void script_perform(struct snapset *set, struct call *call)
+/* A batch stops at an error, and the calls after that have no effect either. */
+static void apply(struct snapset *set, struct call *calls)
+{
+	u32 op = calls->verb == '+' ? SNAPSET_OP_INSERT :
+		 calls->verb == '-' ? SNAPSET_OP_DELETE : SNAPSET_OP_LOOKUP;
+	u8 results[MAX_CALLS];
+	u64 keys[MAX_CALLS];
+	unsigned int i, done;
+	int err;
+
+	for (i = 0; i < calls->batch; i++)
+		keys[i] = real_key(calls[i].key);
+	err = snapset_apply(set, op, keys, results, calls->batch, &done);
+	for (i = 0; i < calls->batch; i++)
+		calls[i].result = i < done ? results[i] : err;
+}
+
+static void perform_one(struct snapset *set, struct call *call)
 {
 	u64 key = real_key(call->key);
 
-	running->invoked = &call->invoked;
 	switch (call->verb) {
 	case '+':
 		call->result = snapset_insert(set, key, GFP_KERNEL);
@@ -184,7 +209,20 @@ void script_perform(struct snapset *set, struct call *call)
 		WARN_ON_ONCE(!strchr("<>=!", call->verb));
 		keep_house(set, call);
 	}
-	call->returned = machine.steps;
-	call->invoked = call->invoked ?: machine.steps;
+}
+
+void script_perform(struct snapset *set, struct call *call)
+{
+	unsigned int i;
+
+	running->invoked = &call->invoked;
+	if (call->batch > 1)
+		apply(set, call);
+	else
+		perform_one(set, call);
+	for (i = 0; i < call->batch; i++) {
+		call[i].returned = machine.steps;
+		call[i].invoked = call->invoked ?: machine.steps;
+	}
 	running->invoked = NULL;
 }

@@ -10,11 +10,15 @@
 
 /**
  * struct survey - what a check has found so far
+ * @kind: SNAPSET_KIND_*
+ * @entries: how many a chromatic tree's leaves have had
  * @tidy: no update was kept from finishing its unlinking and rebalancing
  * @linked: bits of the keys that have an item
  * @present: bits of those whose item is not marked
  */
 struct survey {
+	u32 kind;
+	unsigned int entries;
 	bool tidy;
 	u64 linked;
 	u64 present;
@@ -33,20 +37,47 @@ static void check_item(struct survey *survey, const struct snapset_item *item)
 	survey->present |= item->marked ? 0 : bit;
 }
 
+static void check_key(struct survey *survey, const struct snapset_item *item, u64 reach)
+{
+	check_item(survey, item);
+	REQUIRE(reach & key_bit(item->key), "a key is out of order");
+}
+
+static void check_leaf(struct survey *survey, const struct snapset_leaf *leaf, u64 reach)
+{
+	unsigned int i;
+
+	memory_check(leaf, snapset_leaf_bytes(leaf->count));
+	REQUIRE(leaf->count && leaf->count <= SNAPSET_LEAF_ENTRIES, "a leaf has a wrong size");
+	for (i = 0; i < leaf->count; i++) {
+		const struct snapset_pair *entry = &leaf->entries[i];
+
+		REQUIRE(!entry->item == !survey->entries++, "bottom is not the first entry");
+		REQUIRE(entry->key == snapset_item_readable(entry->item)->key,
+			"an entry's key is not its item's");
+		if (entry->item) {
+			REQUIRE(survey->linked < key_bit(entry->key), "a leaf is not sorted");
+			check_key(survey, entry->item, reach);
+		}
+	}
+}
+
 /* @reach has a bit for each key whose search comes this way. */
 static void check_tree(struct survey *survey, unsigned long edge, u64 reach)
 {
 	const struct snapset_fork *fork = snapset_edge_fork(edge);
-	const struct snapset_item *item = snapset_edge_item(edge);
 
 	REQUIRE(!(edge & (SNAPSET_EDGE_FLAG | SNAPSET_EDGE_TAG)), "a removal is unfinished");
 	if (!snapset_edge_is_leaf(edge)) {
 		memory_check(fork, sizeof(*fork));
 		check_tree(survey, fork->child[SNAPSET_LEFT], reach & (key_bit(fork->key) - 1));
 		check_tree(survey, fork->child[SNAPSET_RIGHT], reach & -key_bit(fork->key));
-	} else if (item) {
-		check_item(survey, item);
-		REQUIRE(reach & key_bit(item->key), "a key is out of order");
+	} else if (edge == SNAPSET_EDGE_BOTTOM) {
+		REQUIRE(survey->kind == SNAPSET_KIND_BST || !reach, "a search finds no leaf");
+	} else if (survey->kind == SNAPSET_KIND_BST) {
+		check_key(survey, snapset_edge_item(edge), reach);
+	} else {
+		check_leaf(survey, snapset_edge_leaf(edge), reach);
 	}
 }
 
@@ -105,7 +136,7 @@ static void check_table(struct survey *survey, const struct snapset_hash *hash,
 u64 structure_check(struct snapset *set, bool tidy)
 {
 	const struct snapset_body *body = set->body;
-	struct survey survey = { .tidy = tidy };
+	struct survey survey = { .kind = body->kind, .tidy = tidy };
 
 	REQUIRE(!body->collector, "a collector is left behind");
 	REQUIRE(!atomic_read(&set->hungry), "a snapshot is still said to be hungry");

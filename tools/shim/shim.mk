@@ -20,9 +20,9 @@ SHIM_SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
 # The port to real threads. A program also links an allocator: this or its own.
 SHIM_THREADS := tools/shim/threads/threads.c
 SHIM_MALLOC := tools/shim/threads/malloc.c
-SHIM_THREADS_LIBS := -pthread -lurcu-memb -lurcu-common
+SHIM_THREADS_LIBS := -pthread -lurcu-memb -lurcu-qsbr -lurcu-common
 # The kernel has PREFETCHW on any processor that does.
-SHIM_FAST := -Itools/shim/threads -O2 $(if $(filter x86_64%,$(MAKE_HOST)),-mprfchw)
+SHIM_FAST := -Itools/shim/threads -DSHIM_QSBR -O2 $(if $(filter x86_64%,$(MAKE_HOST)),-mprfchw)
 SHIM_CHECKED := -Itools/shim/threads -DSHIM_CHECKED
 
 shim-objects = $(patsubst %.c,build/shim/$1/%.o,$2)

@@ -3,14 +3,13 @@
  * Our sets with the framework compiled out: the same structures, limits, counters
  * and reclamation, but no marks, ids or reports; and a walk with no collector.
  *
- * This includes core/ops.c, and is linked in its place, so that both sides of the
- * comparison share its private helpers and cannot drift apart.
+ * Both sides of the comparison share the helpers in core/protocol.h.
  */
 #include <linux/mm.h>
 
 #include "contestants/ours.h"
 #include "core/haul.h"
-#include "core/ops.c"
+#include "core/protocol.h"
 
 /* Records that a walk hands over at a time, few enough to stay in the cache. */
 #define WALK_RECORDS	1024
@@ -31,6 +30,7 @@ static noinline int bare_try_insert(void *handle, u64 key)
 		ret = 0;
 		if (seek(body, &op))
 			break;
+		snapset_op_prefetch(&op);
 		ret = admit(set, body);
 		if (unlikely(ret))
 			break;

@@ -73,7 +73,7 @@ static bool remove_node(const struct table *table, struct cds_lfht_node *node)
 {
 	if (!node || cds_lfht_del(table->lfht, node))
 		return false;
-	urcu_memb_call_rcu(&entry_of(node)->rcu, free_entry);
+	shim_urcu(call_rcu)(&entry_of(node)->rcu, free_entry);
 	return true;
 }
 
@@ -122,7 +122,8 @@ static int lfht_create(void **set, u32 kind, size_t range)
 	unsigned long buckets = roundup_pow_of_two(range / 2);
 
 	snapset_seed_init(&table->seed);
-	table->lfht = cds_lfht_new_flavor(buckets, buckets, buckets, 0, &urcu_memb_flavor, NULL);
+	table->lfht = cds_lfht_new_flavor(buckets, buckets, buckets, 0, &shim_urcu(flavor),
+					  NULL);
 	if (!table->lfht) {
 		kfree(table);
 		return -ENOMEM;

@@ -79,10 +79,12 @@ static long ours_range(void *set, u64 first, u64 last)
 }
 
 const struct bench_contestant bench_bst =
-	OURS("bst", SNAPSET_KIND_BST, .dump = dump_sorted, .range = ours_range);
+	OURS("bst", SNAPSET_KIND_BST, .dump = dump_sorted, .range = ours_range,
+	     .bare = &bench_bst_bare);
 const struct bench_contestant bench_hash =
-	OURS("hash", SNAPSET_KIND_HASH, .dump = dump_unsorted);
+	OURS("hash", SNAPSET_KIND_HASH, .dump = dump_unsorted, .bare = &bench_hash_bare);
 const struct bench_contestant bench_hash_sorted =
 	OURS("hash-sorted", SNAPSET_KIND_HASH, .dump = dump_sorted);
 const struct bench_contestant bench_chromatic =
-	OURS("chromatic", SNAPSET_KIND_CHROMATIC, .dump = dump_sorted, .range = ours_range);
+	OURS("chromatic", SNAPSET_KIND_CHROMATIC, .dump = dump_sorted, .range = ours_range,
+	     .bare = &bench_chromatic_bare);

@@ -84,11 +84,13 @@ typedef long bench_step_fn(struct bench_worker *worker);
  * @ops_per_s: by all updaters
  * @dumps: by all iterators
  * @dump_ns: the mean time of one
+ * @handover_ns: of a cache line, if two threads had a core each; else 0
  */
 struct bench_result {
 	u64 ops_per_s;
 	u64 dumps;
 	u64 dump_ns;
+	u64 handover_ns;
 };
 
 #define bench_error(err, format, ...) \
@@ -117,6 +119,7 @@ void bench_report(const struct bench_case *bc, const char *metric, u64 value);
 
 int bench_trial(const struct bench_case *bc, bench_step_fn *update, bench_step_fn *iterate,
 		void *arg, struct bench_result *result);
+u64 bench_handover(unsigned long *ball, unsigned int index);
 void bench_draw(struct bench_worker *worker, unsigned int count);
 long bench_update(struct bench_worker *worker);
 long bench_iterate(struct bench_worker *worker);
@@ -133,6 +136,7 @@ void bench_dump_release(const struct bench_contestant *who, struct bench_dump *d
 /* The experiments. Each makes one trial and reports it. */
 int bench_rate(const struct bench_case *bc);
 int bench_latency(const struct bench_case *bc);
+int bench_overhead(const struct bench_case *bc);
 int bench_range(const struct bench_case *bc);
 int bench_batch(const struct bench_case *bc);
 int bench_torn(const struct bench_case *bc);

@@ -19,6 +19,7 @@ struct experiment {
 static const struct experiment experiments[] = {
 	{ "rate", bench_rate },
 	{ "latency", bench_latency },
+	{ "overhead", bench_overhead, .solo = true },
 	{ "range", bench_range, .solo = true },
 	{ "batch", bench_batch, .solo = true },
 	{ "torn", bench_torn, .own_set = true },

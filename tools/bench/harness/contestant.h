@@ -51,6 +51,7 @@ struct bench_dump {
  *	measurement, so that its shape and its place in memory favour neither.
  * @consistent: it claims that no dump is torn
  * @spoils_snapshots: its updates leave a set unfit for snapshots
+ * @bare: optional; the same set without the framework
  * @create: make an empty set for about @range / 2 keys, and at most @range
  * @destroy: free it
  * @filled: optional; wait for the background work that filling it began
@@ -65,6 +66,7 @@ struct bench_contestant {
 	u32 kind;
 	bool consistent;
 	bool spoils_snapshots;
+	const struct bench_contestant *bare;
 	int (*create)(void **set, u32 kind, size_t range);
 	void (*destroy)(void *set);
 	void (*filled)(void *set);
@@ -127,6 +129,6 @@ extern const struct bench_contestant bench_bst_walk, bench_hash_walk, bench_chro
 extern const struct bench_contestant bench_dev_bst, bench_dev_hash, bench_dev_chromatic;
 
 extern const struct bench_contestant bench_lfht, bench_rhashtable, bench_maple, bench_rbtree;
-extern const struct bench_contestant bench_bpf;
+extern const struct bench_contestant bench_bpf, bench_array;
 
 #endif /* BENCH_CONTESTANT_H */

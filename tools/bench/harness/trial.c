@@ -19,6 +19,8 @@ struct trial {
 	struct bench_worker *workers[BENCH_MAX_THREADS];
 	unsigned long finished[BENCH_MAX_THREADS];
 	int err[BENCH_MAX_THREADS];
+	unsigned long ball;
+	u64 handover_ns;
 };
 
 static bool iterators_finished(const struct trial *trial)
@@ -87,6 +89,13 @@ static void work(void *arg, unsigned int index, u64 start)
 	else
 		trial->err[index] = run_iterator(trial, trial->workers[index], begin, end);
 	bench_publish(&trial->finished[index], 1);
+
+	if (trial->count == 2 && bench_cores() >= 2) {
+		u64 ns = bench_handover(&trial->ball, index);
+
+		if (!index)
+			trial->handover_ns = ns;
+	}
 }
 
 static int add_worker(struct trial *trial, unsigned int index, void *arg)
@@ -111,7 +120,7 @@ static int add_up(const struct trial *trial, struct bench_result *result)
 	u64 ops = 0, dump_ns = 0, overtime = 0;
 	unsigned int i;
 
-	*result = (struct bench_result){};
+	*result = (struct bench_result){ .handover_ns = trial->handover_ns };
 	for (i = 0; i < trial->count; i++) {
 		const struct bench_worker *worker = trial->workers[i];
 

@@ -17,7 +17,7 @@ static void usage(const char *program)
 	     "  threads=1+0,...    updaters and iterators\n"
 	     "  rounds=5           trials of each combination\n"
 	     "  ms=100             length of a trial\n\n"
-	     "Experiments: rate latency range batch torn model");
+	     "Experiments: rate latency overhead range batch torn model");
 	printf("Contestants:");
 	for (who = bench_contestants; *who; who++)
 		printf(" %s", (*who)->name);

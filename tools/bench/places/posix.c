@@ -86,7 +86,7 @@ int bench_run_threads(bench_thread_fn *fn, void *arg, unsigned int count)
 			err(1, "pthread_create");
 	}
 	for (i = 0; i < count; i++)
-		pthread_join(threads[i], NULL);
+		bench_thread_join(threads[i]);
 	pthread_barrier_destroy(&team.ready);
 	return 0;
 }

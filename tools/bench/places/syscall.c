@@ -28,6 +28,11 @@ void bench_thread_leave(void)
 {
 }
 
+void bench_thread_join(pthread_t thread)
+{
+	pthread_join(thread, NULL);
+}
+
 void bench_relax(void)
 {
 }

@@ -11,7 +11,8 @@
 #include "places/posix.h"
 #include "places/slab.h"
 
-const struct bench_contestant *const bench_contestants[] = BENCH_OURS_AND(&bench_lfht);
+const struct bench_contestant *const bench_contestants[] =
+	BENCH_OURS_AND(&bench_lfht, &bench_array);
 
 static struct call_rcu_data *reapers[BENCH_MAX_THREADS];
 
@@ -29,7 +30,7 @@ bool __wrap_queue_rcu_work(struct workqueue_struct *queue, struct rcu_work *work
 {
 	if (xchg(&work->work.pending, 1))
 		return false;
-	urcu_memb_call_rcu(&work->rcu, run_work);
+	shim_urcu(call_rcu)(&work->rcu, run_work);
 	return true;
 }
 
@@ -39,9 +40,9 @@ int bench_begin(unsigned int threads)
 
 	for (core = 0; core < bench_cores(); core++)
 		if (!reapers[core])
-			reapers[core] = urcu_memb_create_call_rcu_data(0, bench_cpu(core));
+			reapers[core] = shim_urcu(create_call_rcu_data)(0, bench_cpu(core));
 	shim_start(threads + 1);
-	urcu_memb_set_thread_call_rcu_data(reapers[0]);
+	shim_urcu(set_thread_call_rcu_data)(reapers[0]);
 	return snapset_core_init();
 }
 
@@ -54,7 +55,7 @@ void bench_end(void)
 void bench_thread_enter(unsigned int index)
 {
 	shim_thread_enter();
-	urcu_memb_set_thread_call_rcu_data(reapers[index % bench_cores()]);
+	shim_urcu(set_thread_call_rcu_data)(reapers[index % bench_cores()]);
 }
 
 void bench_thread_leave(void)
@@ -63,8 +64,16 @@ void bench_thread_leave(void)
 	shim_thread_exit();
 }
 
+void bench_thread_join(pthread_t thread)
+{
+	shim_block();
+	pthread_join(thread, NULL);
+	shim_unblock();
+}
+
 void bench_relax(void)
 {
+	cond_resched();
 }
 
 void bench_settle(void)

@@ -2,14 +2,27 @@
 /*
  * The port to real threads. Each registered thread is a CPU of its own, on which
  * nothing else runs, so per-CPU operations are plain and nothing needs masking.
+ *
  * RCU is liburcu's membarrier flavour, whose inlined read side is a counter like
- * that of a preemptible kernel.
+ * that of a preemptible kernel. With SHIM_QSBR it is the flavour that resembles the
+ * other kernels: cond_resched() and sleeping are the quiescent states, and a grace
+ * period interrupts no other core.
  */
 #ifndef _SHIM_THREADS_PORT_H
 #define _SHIM_THREADS_PORT_H
 
 #define _LGPL_SOURCE
+#ifdef SHIM_QSBR
+#include <urcu/urcu-qsbr.h>
+#define shim_urcu(name)			urcu_qsbr_##name
+#define rcu_read_lock()			barrier()
+#define rcu_read_unlock()		barrier()
+#else
 #include <urcu/urcu-memb.h>
+#define shim_urcu(name)			urcu_memb_##name
+#define rcu_read_lock()			_urcu_memb_read_lock()
+#define rcu_read_unlock()		_urcu_memb_read_unlock()
+#endif
 
 /* Call shim_start() first; it registers the caller. @threads counts the caller. */
 void shim_start(unsigned int threads);
@@ -26,14 +39,18 @@ extern __thread unsigned long shim_fail_from;
 #define smp_processor_id()		shim_cpu
 #define preempt_disable()		barrier()
 #define preempt_enable()		barrier()
-#define rcu_read_lock()			_urcu_memb_read_lock()
-#define rcu_read_unlock()		_urcu_memb_read_unlock()
 
 #ifdef SHIM_CHECKED
 #define might_sleep()			((void)WARN_ON_ONCE(_urcu_memb_read_ongoing()))
 #else
 #define might_sleep()			barrier()
 #endif
+
+#define cond_resched()			({ might_sleep(); shim_urcu(quiescent_state)(); })
+
+/* A registered thread calls these around anything else that blocks. */
+#define shim_block()			shim_urcu(thread_offline)()
+#define shim_unblock()			shim_urcu(thread_online)()
 
 #define shim_load(p, order)		__atomic_load_n(p, order)
 #define shim_store(p, v, order)		__atomic_store_n(p, v, order)

@@ -40,13 +40,20 @@ void shim_thread_enter(void)
 	shim_cpu = 0;
 	while (!WARN_ON_ONCE(shim_cpu == nr_cpu_ids) && xchg(&cpu_taken[shim_cpu], 1))
 		shim_cpu++;
-	urcu_memb_register_thread();
+	shim_urcu(register_thread)();
 }
 
 void shim_thread_exit(void)
 {
-	urcu_memb_unregister_thread();
+	shim_urcu(unregister_thread)();
 	xchg(&cpu_taken[shim_cpu], 0);
+}
+
+static void await_change(struct workqueue_struct *queue)
+{
+	shim_block();
+	pthread_cond_wait(&queue->changed, &queue->lock);
+	shim_unblock();
 }
 
 static void *worker(void *arg)
@@ -59,7 +66,7 @@ static void *worker(void *arg)
 		struct work_struct *work = queue->first;
 
 		if (!work) {
-			pthread_cond_wait(&queue->changed, &queue->lock);
+			await_change(queue);
 			continue;
 		}
 		queue->first = work->next;
@@ -116,7 +123,7 @@ void flush_workqueue(struct workqueue_struct *queue)
 
 	pthread_mutex_lock(&the_queue.lock);
 	for (goal = the_queue.queued; the_queue.finished < goal;)
-		pthread_cond_wait(&the_queue.changed, &the_queue.lock);
+		await_change(&the_queue);
 	pthread_mutex_unlock(&the_queue.lock);
 }
 
@@ -148,19 +155,19 @@ bool queue_rcu_work(struct workqueue_struct *queue, struct rcu_work *work)
 {
 	if (xchg(&work->work.pending, 1))
 		return false;
-	urcu_memb_call_rcu(&work->rcu, grace_period_over);
+	shim_urcu(call_rcu)(&work->rcu, grace_period_over);
 	return true;
 }
 
 void synchronize_rcu(void)
 {
 	might_sleep();
-	urcu_memb_synchronize_rcu();
+	shim_urcu(synchronize_rcu)();
 }
 
 void rcu_barrier(void)
 {
-	urcu_memb_barrier();
+	shim_urcu(barrier)();
 }
 
 bool fatal_signal_pending(const void *task)
@@ -173,7 +180,9 @@ long schedule_timeout_killable(long ticks)
 	might_sleep();
 	if (shim_killed)
 		return ticks;
+	shim_block();
 	usleep(ticks * TICK_US);
+	shim_unblock();
 	return 0;
 }
 

@@ -1,0 +1,243 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Linking and unlinking in the chromatic tree. Most updates just replace a leaf. The
+ * original's insertion splits a full one, and its deletion removes one that is empty
+ * or fits into its sibling. The diagrams are as in rebalance.c.
+ */
+#include "sets/chromatic.h"
+
+static void append(struct snapset_leaf *leaf, const struct snapset_leaf *from)
+{
+	unsigned int i;
+
+	for (i = 0; i < from->count; i++)
+		leaf->entries[leaf->count++] = from->entries[i];
+}
+
+/* Of the seek's leaf with @item added, copy the entries numbered @start to @end - 1. */
+static __always_inline struct snapset_leaf *
+copy_with(struct snapset_op *op, struct snapset_item *item, unsigned int start, unsigned int end)
+{
+	struct snapset_leaf *leaf = snapset_leaf_start(op, end - start, SNAPSET_GFP_NOW);
+	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
+	const struct snapset_pair added = { op->key, item };
+	unsigned int i, rank = op->word;
+
+	if (unlikely(!leaf))
+		return NULL;
+	/* One loop, whose length does not depend on the key, is easier to predict. */
+	leaf->count = end - start;
+	for (i = start; i < end; i++)
+		leaf->entries[i - start] = *(i == rank ? &added : &old->entries[i - (i > rank)]);
+	return leaf;
+}
+
+/* Add the entries of the seek's leaf, but for the one that it found. */
+static __always_inline void append_rest(struct snapset_leaf *leaf, const struct snapset_op *op)
+{
+	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
+	struct snapset_pair *to = &leaf->entries[leaf->count];
+	unsigned int i, count = old->count - 1, found = op->word - 1;
+
+	leaf->count += count;
+	for (i = 0; i < count; i++)
+		to[i] = old->entries[i + (i >= found)];
+}
+
+/* LLX the parent that the seek found, and check that it still has that leaf. */
+static bool llx_parent(const struct snapset_op *op, struct snapset_llx *p)
+{
+	return snapset_llx_toward(op->path[SNAPSET_PARENT], op->key,
+				  snapset_leaf_edge(op->path[SNAPSET_LEAF]), p);
+}
+
+/* Put @leaf in the place of the seek's. Returns 0 or -EAGAIN. */
+static int replace_leaf(struct snapset_op *op, struct snapset_leaf *leaf)
+{
+	struct snapset_edit edit __uninitialized;
+	struct snapset_llx p __uninitialized;
+
+	if (likely(llx_parent(op, &p))) {
+		snapset_edit_start(&edit, op, &p);
+		edit.scx.new = snapset_leaf_edge(leaf);
+		if (likely(snapset_scx(&edit.scx))) {
+			snapset_leaf_retire(op, op->path[SNAPSET_LEAF]);
+			return 0;
+		}
+	}
+	snapset_leaf_discard(op, leaf);
+	return -EAGAIN;
+}
+
+/* leaf:w => node:w-1(left:1, right:1), each with half of the entries and @item */
+static noinline int split_leaf(void *root, struct snapset_op *op, struct snapset_item *item)
+{
+	struct snapset_node *parent = op->path[SNAPSET_PARENT];
+	struct snapset_leaf *old = op->path[SNAPSET_LEAF], *left, *right;
+	unsigned int count = old->count + 1;
+	struct snapset_edit edit __uninitialized;
+	struct snapset_sub top;
+	struct snapset_llx p;
+	int err = -ENOMEM;
+
+	if (!llx_parent(op, &p))
+		return -EAGAIN;
+	snapset_edit_start(&edit, op, &p);
+	left = copy_with(op, item, 0, count / 2);
+	right = left ? copy_with(op, item, count / 2, count) : NULL;
+	if (right) {
+		u32 weight = parent->leaf_weight[edit.scx.side] - 1;
+
+		top = snapset_edit_make(&edit, right->entries[0].key,
+					snapset_weight_under(parent, weight), SNAPSET_LEFT,
+					(struct snapset_sub){ snapset_leaf_edge(left), 1 },
+					(struct snapset_sub){ snapset_leaf_edge(right), 1 });
+		err = snapset_edit_commit(&edit, top);
+	}
+	if (err) {
+		snapset_leaf_discard(op, left);
+		snapset_leaf_discard(op, right);
+		return err;
+	}
+	snapset_leaf_retire(op, old);
+	snapset_pause(SNAPSET_AT_LEAF_SPLIT, op->key);
+	if (snapset_violates(parent, top.weight))
+		snapset_chromatic_cleanup(root, op);
+	return 0;
+}
+
+int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item)
+{
+	struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
+
+	if (unlikely(leaf->count >= SNAPSET_LEAF_ENTRIES))
+		return split_leaf(root, op, item);
+	leaf = copy_with(op, item, 0, leaf->count + 1);
+	return likely(leaf) ? replace_leaf(op, leaf) : -ENOMEM;
+}
+
+/*
+ * p:w(leaf, s:x) => s:w+x
+ *
+ * @heir takes the place of s: it is s, or a leaf that also has what is left of the
+ * seek's. A leaf's weight is in its parent, so for one of those the grandparent is
+ * replaced as well. As p is no sentinel, all these ancestors exist.
+ */
+static int remove_parent(void *root, struct snapset_op *op, const struct snapset_llx *p,
+			 struct snapset_sub heir)
+{
+	struct snapset_node *grandparent = op->path[SNAPSET_GRANDPARENT];
+	u32 weight = snapset_weight_under(grandparent, p->node->weight + heir.weight);
+	struct snapset_edit edit __uninitialized;
+	struct snapset_llx gg, g;
+	struct snapset_sub top;
+	int err;
+
+	if (!snapset_llx_toward(grandparent, op->key, (unsigned long)p->node, &g))
+		return -EAGAIN;
+
+	if (snapset_edge_is_leaf(heir.edge)) {
+		int side = snapset_fork_side(&grandparent->fork, op->key);
+
+		if (!snapset_llx_toward(op->path[SNAPSET_GREAT_GRANDPARENT], op->key,
+					(unsigned long)grandparent, &gg))
+			return -EAGAIN;
+		snapset_edit_start(&edit, op, &gg);
+		snapset_edit_take(&edit, &g, 1);
+		snapset_edit_take(&edit, p, 2);
+		heir.weight = weight;
+		top = snapset_edit_make(&edit, grandparent->fork.key, grandparent->weight,
+					side, heir, snapset_llx_sub(&g, !side));
+		if (!edit.err)
+			snapset_edge_node(top.edge)->sentinel = grandparent->sentinel;
+	} else {
+		snapset_edit_start(&edit, op, &g);
+		snapset_edit_take(&edit, p, 1);
+		top = snapset_edit_reweigh(&edit, heir, 2, weight);
+	}
+
+	err = snapset_edit_commit(&edit, top);
+	if (err)
+		return err;
+	snapset_leaf_retire(op, op->path[SNAPSET_LEAF]);
+	if (snapset_violates(grandparent, weight))
+		snapset_chromatic_cleanup(root, op);
+	return 0;
+}
+
+/*
+ * Do away with the seek's leaf, which is to keep @rest entries. Returns -E2BIG if
+ * those have nowhere to go. The top leaf has no sibling, and it keeps bottom.
+ */
+static noinline int remove_leaf(void *root, struct snapset_op *op, unsigned int rest)
+{
+	const struct snapset_node *parent = op->path[SNAPSET_PARENT];
+	int err, side = snapset_fork_side(&parent->fork, op->key);
+	struct snapset_leaf *sibling, *merged;
+	struct snapset_sub heir;
+	struct snapset_llx p;
+
+	if (parent->sentinel)
+		return -E2BIG;
+	if (!llx_parent(op, &p))
+		return -EAGAIN;
+	heir = snapset_llx_sub(&p, !side);
+	if (!rest)
+		return remove_parent(root, op, &p, heir);
+
+	sibling = snapset_edge_leaf(heir.edge);
+	if (!snapset_edge_is_leaf(heir.edge) || rest + sibling->count > SNAPSET_LEAF_AMPLE)
+		return -E2BIG;
+	merged = snapset_leaf_start(op, rest + sibling->count, SNAPSET_GFP_NOW);
+	if (!merged)
+		return -ENOMEM;
+	if (side == SNAPSET_LEFT)
+		append_rest(merged, op);
+	append(merged, sibling);
+	if (side == SNAPSET_RIGHT)
+		append_rest(merged, op);
+
+	heir.edge = snapset_leaf_edge(merged);
+	err = remove_parent(root, op, &p, heir);
+	if (err) {
+		snapset_leaf_discard(op, merged);
+		return err;
+	}
+	snapset_leaf_retire(op, sibling);
+	snapset_pause(SNAPSET_AT_LEAVES_MERGED, op->key);
+	return 0;
+}
+
+/* Remove the entry that the seek found. Returns 0, -EAGAIN or -ENOMEM. */
+static int remove_entry(void *root, struct snapset_op *op)
+{
+	struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
+	unsigned int rest = leaf->count - 1;
+
+	if (unlikely(rest <= SNAPSET_LEAF_FEW)) {
+		int err = remove_leaf(root, op, rest);
+
+		if (err != -E2BIG)
+			return err;
+	}
+	leaf = snapset_leaf_start(op, rest, SNAPSET_GFP_NOW);
+	if (unlikely(!leaf))
+		return -ENOMEM;
+	append_rest(leaf, op);
+	return replace_leaf(op, leaf);
+}
+
+int snapset_chromatic_unlink(void *root, struct snapset_op *op, struct snapset_item *item)
+{
+	do {
+		int err = remove_entry(root, op);
+
+		if (likely(!err)) {
+			snapset_item_retire(op, item);
+			return 1;
+		}
+		if (err != -EAGAIN)
+			return err;
+	} while (snapset_chromatic_seek(root, op) == item);
+	return 0;
+}

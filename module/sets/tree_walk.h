@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Walking either tree in order, at any depth, with no recursion. */
+#ifndef _SNAPSET_TREE_WALK_H
+#define _SNAPSET_TREE_WALK_H
+
+#include <linux/minmax.h>
+#include <linux/prefetch.h>
+
+#include "sets/tree.h"
+
+/* Subtrees that a walk remembers; a power of two, which tests lower. */
+#ifndef SNAPSET_WALK_STACK
+#define SNAPSET_WALK_STACK	64
+#endif
+
+/**
+ * struct snapset_tour - a slice in progress
+ * @walk: a copy of the walk, which the stores of records cannot alias. Its resume
+ *	is the lowest key not yet passed.
+ * @budget: how many more keys the slice may pass
+ */
+struct snapset_tour {
+	struct snapset_walk walk;
+	unsigned int budget;
+};
+
+/* Pass @item, which holds @key. Returns false if the slice must end. */
+static __always_inline bool snapset_tour_pass(struct snapset_tour *tour, u64 key,
+					      const struct snapset_item *item)
+{
+	struct snapset_walk *walk = &tour->walk;
+
+	if (unlikely(key < walk->resume))
+		return true;
+	if (unlikely(key >= walk->last)) {
+		walk->done = key > walk->last || snapset_walk_take(walk, item);
+		return false;
+	}
+	if (!snapset_walk_take(walk, item))
+		return false;
+	walk->resume = key + 1;
+	return --tour->budget;
+}
+
+/**
+ * snapset_tree_walk - make the next slice of an in-order walk
+ * @root: the tree
+ * @walk: the walk
+ * @visit: passes each item of the leaf at an edge, until that returns false
+ *
+ * No update changes a fork or a leaf that it removes, so each key that stays in the
+ * set stays reachable from the edge at which the walk left it for later. Only keys
+ * inserted meanwhile can turn up behind the walk, which passes them.
+ *
+ * The stack is a ring that forgets its oldest entries. When it runs out, the
+ * slice ends and the next one finds its way back from the root.
+ *
+ * Context: Inside an RCU read-side section.
+ */
+static __always_inline void
+snapset_tree_walk(void *root, struct snapset_walk *walk,
+		  bool (*visit)(struct snapset_tour *tour, unsigned long edge))
+{
+	struct snapset_tour tour = { *walk, SNAPSET_WALK_SLICE };
+	unsigned long stack[SNAPSET_WALK_STACK], edge = (unsigned long)root;
+	unsigned int top = 0, oldest = 0;
+
+	tour.walk.resume = max(walk->first, walk->resume);
+	for (;;) {
+		while (!snapset_edge_is_leaf(edge)) {
+			const struct snapset_fork *fork = snapset_edge_fork(edge);
+
+			snapset_pause(SNAPSET_AT_WALK_STEP, fork->key);
+			edge = snapset_load(&fork->child[SNAPSET_RIGHT]);
+			if (tour.walk.resume >= fork->key)
+				continue;
+			if (fork->key <= tour.walk.last) {
+				prefetch(snapset_edge_target(edge));
+				stack[top++ % SNAPSET_WALK_STACK] = edge;
+				oldest += top - oldest > SNAPSET_WALK_STACK;
+			}
+			edge = snapset_load(&fork->child[SNAPSET_LEFT]);
+		}
+		if (!visit(&tour, edge))
+			break;
+		if (top == oldest) {
+			tour.walk.done = !top;
+			break;
+		}
+		edge = stack[--top % SNAPSET_WALK_STACK];
+	}
+	*walk = tour.walk;
+}
+
+#endif /* _SNAPSET_TREE_WALK_H */
