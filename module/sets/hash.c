@@ -70,46 +70,89 @@ struct snapset_item *snapset_hash_seek(void *root, struct snapset_op *op)
 }
 
 /*
- * Replace the bucket that the seek read by a copy with @add or without @drop.
- * If the seek read it in the predecessor, the swap succeeds only where the
+ * Get ready to replace the bucket that the seek read. Returns 0, -EAGAIN or -ENOMEM.
+ * If the seek read it in the predecessor, the swap will succeed only where the
  * migrated bucket is the same word, and so has the same contents.
  */
-static __always_inline int update(struct snapset_hash *hash, struct snapset_op *op,
-				  struct snapset_item *add, struct snapset_item *drop)
+static __always_inline int prepare(struct snapset_hash *hash, struct snapset_op *op)
 {
 	struct snapset_table *table = op->path[SNAPSET_HASH_TABLE];
-	unsigned long *slot = op->path[SNAPSET_HASH_SLOT];
-	unsigned long old = op->word, new;
-	unsigned int i, count = snapset_bucket_count(old);
+	const unsigned long *slot = op->path[SNAPSET_HASH_SLOT];
 
 	if (unlikely(snapset_table_pred(table)) &&
 	    snapset_hash_migrate(hash, op, table, slot - table->slots, SNAPSET_GFP_NOW))
 		return -ENOMEM;
-	if (unlikely(old & SNAPSET_BUCKET_FROZEN))
-		return -EAGAIN;
+	return unlikely(op->word & SNAPSET_BUCKET_FROZEN) ? -EAGAIN : 0;
+}
 
-	if (!snapset_bucket_start(op, &new, add ? count + 1 : count - 1, SNAPSET_GFP_NOW))
-		return -ENOMEM;
+static __always_inline int commit(struct snapset_op *op, unsigned long new)
+{
+	return snapset_bucket_swap(op, op->path[SNAPSET_HASH_SLOT], op->word, new) ? 0 : -EAGAIN;
+}
+
+/* Make *@new a copy of @old, which has @count items, with @item added. */
+static __always_inline bool copy_with(struct snapset_op *op, unsigned long *new, unsigned long old,
+				      unsigned int count, struct snapset_item *item, gfp_t gfp)
+{
+	unsigned int i;
+
+	if (!snapset_bucket_start(op, new, count + 1, gfp))
+		return false;
 	for (i = 0; i < count; i++)
-		if (snapset_bucket_item(old, i) != drop)
-			snapset_bucket_add(&new, snapset_bucket_item(old, i));
-	if (add) {
-		snapset_bucket_add(&new, add);
-		if (unlikely(count >= LONG_BUCKET))
-			op->untidy = true;
-	}
-	return snapset_bucket_swap(op, slot, old, new) ? 0 : -EAGAIN;
+		snapset_bucket_add(new, snapset_bucket_item(old, i));
+	snapset_bucket_add(new, item);
+	return true;
 }
 
 int snapset_hash_link(void *root, struct snapset_op *op, struct snapset_item *item)
 {
-	return update(root, op, item, NULL);
+	const struct snapset_array *array = snapset_bucket_array(op->word);
+	int err = prepare(root, op);
+	unsigned long new;
+	bool copied;
+
+	if (unlikely(err))
+		return err;
+	if (op->word == SNAPSET_BUCKET_EMPTY)
+		return commit(op, (unsigned long)item);
+
+	/* With a constant count there is no loop, and kmalloc() need not look for a cache. */
+	if (likely(!array)) {
+		copied = copy_with(op, &new, op->word, 1, item, SNAPSET_GFP_NOW);
+	} else {
+		copied = copy_with(op, &new, op->word, array->count, item, SNAPSET_GFP_NOW);
+		op->untidy |= array->count >= LONG_BUCKET;
+	}
+	return likely(copied) ? commit(op, new) : -ENOMEM;
+}
+
+static int remove_item(struct snapset_hash *hash, struct snapset_op *op,
+		       const struct snapset_item *item)
+{
+	const struct snapset_array *array = snapset_bucket_array(op->word);
+	int err = prepare(hash, op);
+	unsigned long new;
+	unsigned int i;
+
+	if (unlikely(err))
+		return err;
+	if (!array)
+		return commit(op, SNAPSET_BUCKET_EMPTY);
+	if (likely(array->count == 2))
+		return commit(op, (unsigned long)array->items[array->items[0] == item]);
+
+	if (!snapset_bucket_start(op, &new, array->count - 1, SNAPSET_GFP_NOW))
+		return -ENOMEM;
+	for (i = 0; i < array->count; i++)
+		if (array->items[i] != item)
+			snapset_bucket_add(&new, array->items[i]);
+	return commit(op, new);
 }
 
 int snapset_hash_unlink(void *root, struct snapset_op *op, struct snapset_item *item)
 {
 	do {
-		int err = update(root, op, NULL, item);
+		int err = remove_item(root, op, item);
 
 		if (likely(!err)) {
 			snapset_item_retire(op, item);
@@ -243,15 +286,12 @@ static bool preload(struct snapset_hash *hash, struct snapset_table *table,
 {
 	unsigned long *slot, new;
 	struct snapset_array *array;
-	unsigned int i, count;
+	unsigned int count;
 
 	slot = &table->slots[snapset_table_index(table, snapset_hash_of(hash, item->key))];
 	count = snapset_bucket_count(*slot);
-	if (!snapset_bucket_start(op, &new, count + 1, SNAPSET_GFP))
+	if (!copy_with(op, &new, *slot, count, item, SNAPSET_GFP))
 		return false;
-	for (i = 0; i < count; i++)
-		snapset_bucket_add(&new, snapset_bucket_item(*slot, i));
-	snapset_bucket_add(&new, item);
 
 	array = snapset_bucket_array(*slot);
 	if (array)

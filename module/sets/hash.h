@@ -124,7 +124,7 @@ static inline struct snapset_item *snapset_bucket_item(unsigned long bucket,
 	return (struct snapset_item *)(bucket & ~SNAPSET_BUCKET_BITS);
 }
 
-static inline size_t snapset_array_bytes(unsigned int count)
+static __always_inline size_t snapset_array_bytes(unsigned int count)
 {
 	const struct snapset_array *array = NULL;
 
@@ -132,8 +132,8 @@ static inline size_t snapset_array_bytes(unsigned int count)
 }
 
 /* Start a bucket for exactly @count items. Returns false if there is no memory. */
-static inline bool snapset_bucket_start(struct snapset_op *op, unsigned long *bucket,
-					unsigned int count, gfp_t gfp)
+static __always_inline bool snapset_bucket_start(struct snapset_op *op, unsigned long *bucket,
+						 unsigned int count, gfp_t gfp)
 {
 	struct snapset_array *array = NULL;
 
@@ -168,8 +168,8 @@ static inline void snapset_bucket_retire(struct snapset_op *op, unsigned long bu
 }
 
 /* Change *@slot from @old to @new, and dispose of the one that is left over. */
-static inline bool snapset_bucket_swap(struct snapset_op *op, unsigned long *slot,
-				       unsigned long old, unsigned long new)
+static __always_inline bool snapset_bucket_swap(struct snapset_op *op, unsigned long *slot,
+						unsigned long old, unsigned long new)
 {
 	struct snapset_array *array = snapset_bucket_array(new);
 
