@@ -39,18 +39,26 @@ void knob_random_bytes(void *buf, size_t len)
 }
 
 static struct task_struct *starving;
-static int allocations_left;
+static int allocations_left, failures_left;
 
 bool knob_starves(void)
 {
-	return READ_ONCE(starving) == current && in_task() && --allocations_left < 0;
+	return READ_ONCE(starving) == current && in_task() && --allocations_left < 0 &&
+	       failures_left-- > 0;
 }
 
-/* Fail this thread's allocations, all but the first @nth. */
-void starve_from(unsigned int nth)
+/* Fail @count of this thread's allocations, after the first @nth. */
+void starve_some(unsigned int nth, int count)
 {
 	allocations_left = nth;
+	failures_left = count;
 	WRITE_ONCE(starving, current);
+}
+
+/* Fail all but the first @nth. */
+void starve_from(unsigned int nth)
+{
+	starve_some(nth, INT_MAX);
 }
 
 /* Stop that, and return whether any did fail. */

@@ -86,6 +86,7 @@ static inline u32 random_below(struct rnd_state *random, u32 limit)
 void sort_plainly(u64 *keys, size_t count);
 void kill_self(void *unused);
 void starve_from(unsigned int nth);
+void starve_some(unsigned int nth, int count);
 bool starve_end(void);
 
 #endif /* _SNAPSET_KUNIT_FIXTURE_H */

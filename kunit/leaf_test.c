@@ -56,7 +56,8 @@ static void sorted_input_fills_leaves_half(struct kunit *test)
 
 	set_fill(test, up, 1, MANY);
 	set_fill(test, down, MANY, 1);
-	KUNIT_EXPECT_LE(test, count_leaves(test, up), MANY / 8 + 1);
+	KUNIT_EXPECT_LE(test, count_leaves(test, up), MANY / 7 + 1);
+	KUNIT_EXPECT_LE(test, set_stats(up).bytes, 64 * MANY);
 	KUNIT_EXPECT_LE(test, count_leaves(test, down), MANY / 8 + 1);
 	KUNIT_EXPECT_STREQ(test, validate_balanced(up), VALID);
 	KUNIT_EXPECT_STREQ(test, validate_balanced(down), VALID);
@@ -79,11 +80,36 @@ static void thinning_merges_leaves_and_emptying_gives_all_back(struct kunit *tes
 	KUNIT_EXPECT_EQ(test, set_stats(set).bytes, empty);
 }
 
+static void a_merge_that_lacks_memory_gives_way_to_a_copy(struct kunit *test)
+{
+	unsigned int nth;
+	u64 key;
+
+	for (nth = 0; nth < 2; nth++) {
+		struct snapset *set = case_set(test, SNAPSET_KIND_CHROMATIC);
+
+		/* Leaves of seven entries and of nine, which become five and four. */
+		set_fill(test, set, 1, SNAPSET_LEAF_MAX);
+		for (key = 5; key <= 10; key++)
+			EXPECT_CALL(test, DELETE(set, key), true);
+		/* The merged leaf or the new node, each of which is asked for twice. */
+		starve_some(nth, 2);
+		EXPECT_CALL(test, DELETE(set, 11), true);
+		KUNIT_EXPECT_TRUE(test, starve_end());
+		KUNIT_EXPECT_FALSE(test, set_links(set, 11));
+		KUNIT_EXPECT_EQ(test, count_leaves(test, set), 2);
+
+		EXPECT_CALL(test, DELETE(set, 12), true);
+		KUNIT_EXPECT_EQ(test, count_leaves(test, set), 1);
+	}
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(every_key_and_gap_is_found_at_every_length),
 	KUNIT_CASE(a_full_leaf_splits_wherever_the_new_key_goes),
 	KUNIT_CASE(sorted_input_fills_leaves_half),
 	KUNIT_CASE(thinning_merges_leaves_and_emptying_gives_all_back),
+	KUNIT_CASE(a_merge_that_lacks_memory_gives_way_to_a_copy),
 	{}
 };
 

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * Batches. A run of keys shares one read-side section, one hand-over of what it has
- * retired, and the wait for its first cache misses. All of a run's operations take
- * effect on one body, and so before any replacement that overlaps the run.
+ * retired, and the wait for its first cache misses. Each key takes effect as if
+ * it were on its own.
  */
+#include <linux/jiffies.h>
 #include <linux/minmax.h>
 
 #include "core/protocol.h"
@@ -13,14 +14,21 @@
 #define SNAPSET_RUN_KEYS	32U
 #endif
 
-/*
- * Apply up to @count keys, and return how many. The run ends early if there is
- * something to do outside the section, and before an insertion that fails.
- */
+/* Whether a run that began at @start on @body may go on to another key. */
+static __always_inline bool may_go_on(const struct snapset *set, const struct snapset_body *body,
+				      const struct snapset_op *op, unsigned long start)
+{
+	/* A fetch has room for few late keys, and one key of a BST can take many ticks. */
+	return rcu_access_pointer(set->body) == body && jiffies == start &&
+	       !op->untidy && !op->backoff;
+}
+
+/* Apply up to @count keys, but no insertion that fails, and return how many. */
 static unsigned int run(struct snapset *set, u32 what, const u64 *keys, u8 *results,
 			unsigned int count)
 {
 	struct snapset_item *spare = NULL;
+	unsigned long start = jiffies;
 	struct snapset_op op = {};
 	struct snapset_body *body;
 	unsigned int done = 0;
@@ -43,8 +51,7 @@ static unsigned int run(struct snapset *set, u32 what, const u64 *keys, u8 *resu
 			break;
 		if (results)
 			results[done] = ret;
-		/* In a BST, one key can take milliseconds. */
-	} while (++done < count && !op.untidy && !op.backoff && !need_resched());
+	} while (++done < count && may_go_on(set, body, &op, start));
 	finish(body, &op, GFP_KERNEL);
 	kfree(spare);
 	return done;

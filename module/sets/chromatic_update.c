@@ -74,7 +74,8 @@ static noinline int split_leaf(void *root, struct snapset_op *op, struct snapset
 {
 	struct snapset_node *parent = op->path[SNAPSET_PARENT];
 	struct snapset_leaf *old = op->path[SNAPSET_LEAF], *left, *right;
-	unsigned int count = old->count + 1;
+	/* Ascending keys leave the left one as it is, so it gets a size with no slack. */
+	unsigned int count = old->count + 1, half = max(old->count / 2, 1U);
 	struct snapset_edit edit __uninitialized;
 	struct snapset_sub top;
 	struct snapset_llx p;
@@ -83,8 +84,8 @@ static noinline int split_leaf(void *root, struct snapset_op *op, struct snapset
 	if (!llx_parent(op, &p))
 		return -EAGAIN;
 	snapset_edit_start(&edit, op, &p);
-	left = copy_with(op, item, 0, count / 2);
-	right = left ? copy_with(op, item, count / 2, count) : NULL;
+	left = copy_with(op, item, 0, half);
+	right = left ? copy_with(op, item, half, count) : NULL;
 	if (right) {
 		u32 weight = parent->leaf_weight[edit.scx.side] - 1;
 
@@ -217,7 +218,8 @@ static int remove_entry(void *root, struct snapset_op *op)
 	if (unlikely(rest <= SNAPSET_LEAF_FEW)) {
 		int err = remove_leaf(root, op, rest);
 
-		if (err != -E2BIG)
+		/* A merge is optional, and a copy needs less memory. */
+		if (!rest || (err != -E2BIG && err != -ENOMEM))
 			return err;
 	}
 	leaf = snapset_leaf_start(op, rest, SNAPSET_GFP_NOW);

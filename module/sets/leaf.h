@@ -9,6 +9,7 @@
 #ifndef _SNAPSET_LEAF_H
 #define _SNAPSET_LEAF_H
 
+#include <linux/build_bug.h>
 #include <linux/cache.h>
 #include <linux/log2.h>
 #include <linux/minmax.h>
@@ -71,6 +72,7 @@ snapset_leaf_search(const struct snapset_leaf *leaf, u64 key)
 	const struct snapset_pair *entry = leaf->entries, *last = entry + leaf->count - 1;
 	unsigned int step;
 
+	BUILD_BUG_ON(SNAPSET_LEAF_MAX & (SNAPSET_LEAF_MAX + 1));
 	snapset_leaf_prefetch(leaf);
 	for (step = (SNAPSET_LEAF_MAX + 1) / 2; step; step /= 2) {
 		const struct snapset_pair *probe = min(entry + step, last);

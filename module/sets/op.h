@@ -18,7 +18,8 @@
 /*
  * For an update under way, which goes uncharged if the cgroup is at its limit, as
  * otherwise such a cgroup could not shrink its sets. That cannot run away: there
- * is at most one such object for each item, and items are charged.
+ * are at most a node and a share of a leaf or bucket for each item, and items are
+ * charged.
  */
 #define SNAPSET_GFP_NOW	(GFP_ATOMIC | __GFP_ACCOUNT | __GFP_NOWARN)
 

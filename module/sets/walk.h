@@ -6,7 +6,7 @@
 #include "sets/item.h"
 #include "sets/pause.h"
 
-/* Leaves or buckets in a slice. Tests lower it to make resuming common. */
+/* Keys or buckets in a slice. Tests lower it to make resuming common. */
 #ifndef SNAPSET_WALK_SLICE
 #define SNAPSET_WALK_SLICE	4096
 #endif

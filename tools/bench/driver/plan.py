@@ -15,6 +15,8 @@ MIXED, UPDATES, LOOKUPS = "25/25/50", "50/50/0", "0/0/100"
 MIXES = (MIXED, UPDATES)
 USUAL_RANGE = 1 << 16
 MILLION_KEYS = 2_000_000  # as a range, which is half full
+# For the ratios that compare one trial with another, which are the noisiest.
+MANY_ROUNDS = 61
 
 Threads = tuple[int, int]
 
@@ -61,21 +63,19 @@ def native_jobs(place: str, groups: dict[str, Sequence[str]], cores: int,
                 whole: bool) -> Iterator[Job]:
     """What user space and the kernel have in common."""
     everyone = [who for group in groups.values() for who in group]
-    # A single core has only oversubscribed rows to give beside an iterator.
-    rounds = 15 if cores > 1 else 9
     yield Job(place, "model", "model", everyone + [f"{s}-bare" for s in SETS], [1 << 10],
               [MIXED], rounds=1)
     for name, group in groups.items():
         yield Job(place, f"rate-{name}", "rate", group, mixes=(*MIXES, LOOKUPS),
-                  threads=fitting(cores), rounds=15)
+                  threads=fitting(cores), rounds=MANY_ROUNDS, ms=25)
     for name in SETS:
-        yield Job(place, f"bare-{name}", "rate", [f"{name}-bare", name],
-                  mixes=(*MIXES, LOOKUPS), rounds=rounds)
+        yield Job(place, f"bare-{name}", "overhead", [name], mixes=(*MIXES, LOOKUPS), rounds=15,
+                  ms=30)
     for name in SETS:
         who = [name, f"{name}-walk"] + ["hash-sorted"] * (name == "hash")
         if cores > 1:
             yield Job(place, f"walk-{name}", "rate", who, mixes=MIXES,
-                      threads=[(1, 1), (0, 1)], rounds=7)
+                      threads=[(1, 1), (0, 1)], rounds=MANY_ROUNDS, ms=25)
     for name in TREES:
         yield Job(place, f"range-{name}", "range", [name], [MILLION_KEYS], rounds=7)
     yield Job(place, "latency", "latency", everyone, threads=[(1, 0), (1, 1)], ms=200)
@@ -96,6 +96,8 @@ def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
     groups: dict[str, Sequence[str]] = {name: [name] for name in SETS}
     groups["hash"] = ["hash", "lfht"]
     yield from native_jobs("user", groups, cores, whole)
+    yield Job("user", "floor", "rate", ["array"], threads=fitting(cores), rounds=MANY_ROUNDS,
+              ms=25)
     yield torn_job("user", [*SETS, *(f"{s}-bare" for s in SETS), "lfht"], 200)
     # Filling a set this large takes a long time, so by default it is done for ours alone.
     for name in () if whole else SETS:
@@ -109,7 +111,8 @@ def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
 def kernel_jobs(cores: int, whole: bool) -> Iterator[Job]:
     groups: dict[str, Sequence[str]] = {
         "hash": ["hash", "rhashtable"],
-        "trees": [*TREES, "maple", "rbtree"],
+        "bst": ["bst"],
+        "trees": ["chromatic", "maple", "rbtree"],
     }
     everyone = [*SETS, "rhashtable", "maple", "rbtree"]
     # First, while no slab has holes left by others.
@@ -121,7 +124,7 @@ def kernel_jobs(cores: int, whole: bool) -> Iterator[Job]:
 def syscall_jobs(cores: int) -> Iterator[Job]:
     everyone = [*SETS, "bpf"]
     yield Job("syscall", "model", "model", everyone, [1 << 10], [MIXED], rounds=1)
-    yield Job("syscall", "batch", "batch", everyone, rounds=9, ms=200)
+    yield Job("syscall", "batch", "batch", everyone, rounds=21, ms=200)
     yield Job("syscall", "rate", "rate", everyone, mixes=(*MIXES, LOOKUPS),
               threads=fitting(cores), ms=100)
     yield torn_job("syscall", everyone, 400)
@@ -130,7 +133,7 @@ def syscall_jobs(cores: int) -> Iterator[Job]:
 def shorten(job: Job, mode: str) -> Job:
     if mode == "quick":
         few = [t for t in job.threads if t[0] in (0, 1, 2, 9) and t[1] != 3]
-        rounds = 1 if job.name.startswith(("threads", "size")) else (job.rounds + 2) // 3
+        rounds = 1 if job.name.startswith(("threads", "size")) else min(job.rounds // 3 or 1, 7)
         return replace(job, rounds=rounds, threads=few)
     if mode == "smoke":
         crowd = job.name.startswith("threads")

@@ -34,6 +34,7 @@ BAD_COMMANDS = {
     "rate who=hash rounds": "rounds= takes",
     "rate who=hash-bare,hash threads=1+1": "name hash before hash-bare",
     "model who=hash threads=2+0": "threads=1+0 only",
+    "overhead who=lfht": "no variant without the framework",
     "torn who=hash": "needs an iterator",
 }
 
@@ -57,6 +58,11 @@ def arithmetic() -> Checks:
     yield scale.figure == Figure(2, 2, 2) and not scale.met, "a ceiling is missed above it"
     text = tables.target_table(run)
     yield text.count("**missed**") == 2 and "not measured" in text, "the table hides no row"
+
+    run.add(case("floor", "array", [100] * 3) + case("floor", "array", [90, 40, 90], iterators=1) +
+            case("floor", "array", [50, 240, 60], iterators=1, metric="handover_ns"))
+    yield "| array of flags |  |  | 0.90 | 0.40 |" in tables.sharing_table(run), \
+        "trials are split by their hand-over time"
 
     page = "a\n<!-- bench:x -->\nold\n<!-- /bench -->\nb\n"
     yield manual.refresh(page, {"x": "new\n"}) == page.replace("old", "\nnew\n"), \

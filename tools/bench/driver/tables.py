@@ -3,12 +3,12 @@
 
 from typing import Optional, Sequence
 
-from plan import LOOKUPS, MIXES, UPDATES
+from plan import LOOKUPS, MIXES, SETS, UPDATES
 from results import Figure, Run, Sample, Samples
 from targets import Target, rates, targets
 
 NAMES = {"lfht": "cds_lfht", "maple": "maple tree", "rbtree": "locked rbtree",
-         "bpf": "BPF hash map"}
+         "bpf": "BPF hash map", "array": "array of flags"}
 
 
 def name_of(who: str) -> str:
@@ -78,6 +78,48 @@ def throughput_table(run: Run) -> str:
                   f"{UPDATES} beside an iterator, over alone"], rows)
 
 
+def sharing_table(run: Run) -> str:
+    """What a second thread costs, by how long a cache line took between the cores."""
+    samples = run.samples.jobs("floor", "rate").where(place="user", mix=UPDATES)
+    times = sorted(s.value for s in samples.where(metric="handover_ns"))
+    if not times:
+        return ""
+    # Twice the usual time at its best; a tenth of the trials may be freaks.
+    limit = 2 * times[len(times) // 10]
+
+    def trials(group: Samples, near: bool, updaters: int, iterators: int) -> Samples:
+        case = group.where(updaters=updaters, iterators=iterators)
+        rounds = {s.round for s in case.where(metric="handover_ns") if (s.value <= limit) == near}
+        return Samples(s for s in case.where(metric="ops_per_s") if s.round in rounds)
+
+    sides = (True, False)
+    rows = [[name_of(group[0].who),
+             *(cell(trials(group, near, *threads).over(rates(group, group[0].who, UPDATES)))
+               for threads in ((2, 0), (1, 1)) for near in sides)]
+            for group in samples.groups("who")]
+    parts = [[time for time in times if (time <= limit) == near] for near in sides]
+    rows += [["hand-over, ns", *2 * [cell(Figure.of(part)) for part in parts]],
+             ["share of trials", *2 * [f"{len(part) / len(times):.0%}" for part in parts]]]
+    return table(["contestant", "two updaters over one: near", "far",
+                  "beside an iterator, over alone: near", "far"], rows)
+
+
+def walk_table(run: Run) -> str:
+    rows = []
+    for name in SETS:
+        job = run.samples.where(place="user", job=f"walk-{name}", mix=UPDATES)
+        full, bare = job.where(who=name), job.where(who=f"{name}-walk")
+        idle = bare.where(updaters=0, metric="dump_ns")
+        times = [idle, *(who.where(updaters=1, metric="dump_ns") for who in (bare, full))]
+        updates = full.where(metric="ops_per_s").over(bare.where(metric="ops_per_s"))
+        if job:
+            rows.append([name, *(cell(time.figure(0.001)) for time in times),
+                         cell(times[1].over(idle)), cell(updates)])
+    return table(["set", "idle bare walk, µs", "bare walk under an updater", "snapshot under one",
+                  "that bare walk, over the idle one",
+                  "updates beside snapshots, over beside bare walks"], rows)
+
+
 def batch_table(run: Run) -> str:
     return table(["place", "contestant", "inserts", "deletes"],
                  [[*label(run, group), *(cell(group.where(metric=metric).figure(1e-6))
@@ -145,6 +187,8 @@ def sections(run: Run) -> dict[str, str]:
     return {
         "machine": run.about + "\n",
         "targets": target_table(run),
+        "sharing": sharing_table(run),
+        "walks": walk_table(run),
         "throughput": throughput_table(run),
         "batches": batch_table(run),
         "torn": torn_table(run),

@@ -54,7 +54,7 @@ def own_costs(samples: Samples, place: str, parallel: bool) -> Iterator[Target]:
     for name in SETS:
         for mix in (*MIXES, LOOKUPS):
             yield Target("with the framework, over without", name, mix, place, 0.95,
-                         rates(bare, name, mix), rates(bare, f"{name}-bare", mix))
+                         rates(bare, name, mix), bare.where(who=name, mix=mix, metric="bare_per_s"))
 
 
 def against_peers(samples: Samples) -> Iterator[Target]:

@@ -31,7 +31,7 @@ extern unsigned int nr_cpu_ids;
 
 #define current			NULL
 #define might_sleep_if(x)	({ if (x) might_sleep(); })
-#define need_resched()		false
+#define jiffies			0UL
 
 bool fatal_signal_pending(const void *task);
 long schedule_timeout_killable(long ticks);
