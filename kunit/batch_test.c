@@ -38,7 +38,7 @@ static void dawdle_and_die(void *unused)
 {
 	unsigned long start = jiffies;
 
-	while (jiffies == start)
+	while (!time_after(jiffies, start))
 		cpu_relax();
 	kill_self(NULL);
 }

@@ -46,6 +46,19 @@ static void an_insert_that_fails_leaves_no_trace(struct kunit *test)
 	KUNIT_EXPECT_GT(test, starve_each(test, attempt_insert), 0);
 }
 
+/* An allocation that may not sleep can fail where reclaim would have made room. */
+static bool attempt_patient_insert(struct kunit *test, struct snapset *set, unsigned int nth)
+{
+	starve_some(nth, 1);
+	KUNIT_EXPECT_EQ(test, snapset_insert(set, KEYS + 1, GFP_KERNEL), 1);
+	return starve_end();
+}
+
+static void an_insert_that_may_sleep_outlasts_one_refusal(struct kunit *test)
+{
+	KUNIT_EXPECT_GT(test, starve_each(test, attempt_patient_insert), 0);
+}
+
 static bool attempt_delete(struct kunit *test, struct snapset *set, unsigned int nth)
 {
 	bool starved, removed;
@@ -146,6 +159,7 @@ static void creating_a_set_fails_cleanly(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	EACH_KIND(an_insert_that_fails_leaves_no_trace),
+	EACH_KIND(an_insert_that_may_sleep_outlasts_one_refusal),
 	EACH_KIND(a_delete_cannot_fail),
 	EACH_KIND(a_snapshot_fails_cleanly),
 	EACH_KIND(a_replace_that_fails_keeps_the_old_contents),

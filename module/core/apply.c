@@ -19,7 +19,7 @@ static __always_inline bool may_go_on(const struct snapset *set, const struct sn
 				      const struct snapset_op *op, unsigned long start)
 {
 	/* A fetch has room for few late keys, and one key of a BST can take many ticks. */
-	return rcu_access_pointer(set->body) == body && jiffies == start &&
+	return rcu_access_pointer(set->body) == body && !time_after(jiffies, start) &&
 	       !op->untidy && !op->backoff;
 }
 

@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Operations on one key, each in a read-side section of its own. See protocol.h. */
+#include <linux/sizes.h>
+
 #include "core/protocol.h"
+
+/* More than a link takes, even one that splits a leaf. */
+#define INSERT_BYTES	SZ_1K
 
 /* Make the report that another thread's insertion or deletion may still owe. */
 noinline void snapset_help_report(struct snapset_body *body, struct snapset_item *item, bool marked)
@@ -34,20 +39,31 @@ static __always_inline int try_insert(struct snapset *set, u64 key, gfp_t gfp,
 	return ret;
 }
 
+/* Have reclaim make room in the caller's cgroup for all that an insertion allocates. */
+static bool make_room(gfp_t gfp)
+{
+	void *room = snapset_kmalloc(INSERT_BYTES, gfp);
+	bool made = room;
+
+	kfree(room);
+	return made;
+}
+
 /* Try again with the allocator's help, and once more after our own frees. */
 static noinline int insert_slowly(struct snapset *set, u64 key, gfp_t gfp,
 				  struct snapset_item **spare)
 {
+	gfp_t patient = gfp | __GFP_ACCOUNT | __GFP_RETRY_MAYFAIL | __GFP_NOWARN;
 	bool waited = false;
 
 	for (;;) {
 		int ret = -ENOMEM;
 
 		if (!*spare)
-			*spare = snapset_kmalloc(sizeof(**spare), gfp | __GFP_ACCOUNT |
-						 __GFP_RETRY_MAYFAIL | __GFP_NOWARN);
-		if (*spare)
-			ret = try_insert(set, key, gfp, spare);
+			*spare = snapset_kmalloc(sizeof(**spare), patient);
+		/* If another thread takes the room meanwhile, reserves stand in for it. */
+		if (*spare && make_room(patient))
+			ret = try_insert(set, key, gfp | __GFP_HIGH, spare);
 		if (ret == -EBUSY && may_sleep(gfp) && snapset_nap())
 			continue;
 		if (ret != -ENOMEM || waited || !may_sleep(gfp) || !snapset_wait_for_memory())

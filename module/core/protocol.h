@@ -157,9 +157,9 @@ static __always_inline int insert_key(const struct snapset *set, struct snapset_
 		ret = admit(set, body);
 		if (unlikely(ret))
 			return ret;
+		op->gfp = (gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY;
 		if (!*spare)
-			*spare = snapset_kmalloc(sizeof(*item),
-						 (gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY);
+			*spare = snapset_kmalloc(sizeof(*item), op->gfp);
 		item = *spare;
 		if (unlikely(!item))
 			return -ENOMEM;

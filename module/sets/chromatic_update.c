@@ -18,7 +18,7 @@ static void append(struct snapset_leaf *leaf, const struct snapset_leaf *from)
 static __always_inline struct snapset_leaf *
 copy_with(struct snapset_op *op, struct snapset_item *item, unsigned int start, unsigned int end)
 {
-	struct snapset_leaf *leaf = snapset_leaf_start(op, end - start, SNAPSET_GFP_NOW);
+	struct snapset_leaf *leaf = snapset_leaf_start(op, end - start, op->gfp);
 	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
 	const struct snapset_pair added = { op->key, item };
 	unsigned int i, rank = op->word;

@@ -118,9 +118,9 @@ int snapset_hash_link(void *root, struct snapset_op *op, struct snapset_item *it
 
 	/* With a constant count there is no loop, and kmalloc() need not look for a cache. */
 	if (likely(!array)) {
-		copied = copy_with(op, &new, op->word, 1, item, SNAPSET_GFP_NOW);
+		copied = copy_with(op, &new, op->word, 1, item, op->gfp);
 	} else {
-		copied = copy_with(op, &new, op->word, array->count, item, SNAPSET_GFP_NOW);
+		copied = copy_with(op, &new, op->word, array->count, item, op->gfp);
 		op->untidy |= array->count >= LONG_BUCKET;
 	}
 	return likely(copied) ? commit(op, new) : -ENOMEM;

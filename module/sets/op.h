@@ -29,6 +29,8 @@
  * @path: left by a set's seek for its link or unlink; valid until the read-side
  *	section ends. The first two point to what an update will probably write.
  * @word: likewise
+ * @gfp: for an insertion's copy of a leaf or bucket. An uncharged copy would free a
+ *	charged one, and so pay for further insertions past the cgroup's limit.
  * @bytes: change in the memory that the set holds
  * @retired: objects made unreachable, to be freed after a grace period
  * @retired_tail: the last of them
@@ -40,6 +42,7 @@ struct snapset_op {
 	u64 key;
 	void *path[4];
 	unsigned long word;
+	gfp_t gfp;
 	long bytes;
 	struct llist_node *retired;
 	struct llist_node *retired_tail;

@@ -156,6 +156,32 @@ void test_no_memory_to_sort(u32 kind)
 	snapset_put(set);
 }
 
+static unsigned long merge_fails_from;
+
+static void report_and_starve(struct snapset *set)
+{
+	fill(set, 0, SOME, GFP_KERNEL);
+	shim_fail_from = merge_fails_from;
+}
+
+void test_no_memory_to_merge(u32 kind)
+{
+	struct snapset_view *view;
+
+	merge_fails_from = 0;
+	do {
+		struct snapset *set = must_create(kind, 0);
+
+		merge_fails_from++;
+		at_point(SNAPSET_AT_WALKED, report_and_starve, set);
+		view = whole(set);
+		shim_fail_from = 0;
+		snapset_put(set);
+	} while (view == ERR_PTR(-ENOMEM));
+	CHECK(merge_fails_from > 1);
+	check_filled(view, SOME);
+}
+
 static void insert_late(struct snapset *set)
 {
 	fill(set, 10, SOME, GFP_ATOMIC);

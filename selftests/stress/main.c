@@ -16,6 +16,7 @@ static const struct {
 	{ "a killed caller changes nothing", test_killed },
 	{ "starting and building survive each failed allocation", test_no_memory },
 	{ "a large snapshot survives each failed allocation", test_no_memory_to_sort },
+	{ "so does one with many reports", test_no_memory_to_merge },
 	{ "capacity", test_capacity },
 	{ "the limit on sets", test_quota },
 	{ "the limit on views", test_view_limit },

@@ -51,6 +51,7 @@ void test_large(u32 kind);
 void test_killed(u32 kind);
 void test_no_memory(u32 kind);
 void test_no_memory_to_sort(u32 kind);
+void test_no_memory_to_merge(u32 kind);
 void test_capacity(u32 kind);
 void test_quota(u32 kind);
 void test_view_limit(u32 kind);

@@ -15,7 +15,7 @@
 #define ATTEMPTS	32
 #define OVERDRAFT	(LIMIT / 16)
 
-/* A delete at the limit copies a few nodes uncharged, which makes room for so many keys. */
+/* A delete at the limit copies a leaf uncharged, which makes room for so many keys. */
 #define GAIN		8
 
 /**

@@ -34,8 +34,9 @@ static noinline int bare_try_insert(void *handle, u64 key)
 		ret = admit(set, body);
 		if (unlikely(ret))
 			break;
+		op.gfp = SNAPSET_GFP_TRY;
 		if (!item)
-			item = snapset_kmalloc(sizeof(*item), SNAPSET_GFP_TRY);
+			item = snapset_kmalloc(sizeof(*item), op.gfp);
 		if (unlikely(!item)) {
 			ret = -ENOMEM;
 			break;

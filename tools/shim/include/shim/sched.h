@@ -32,6 +32,7 @@ extern unsigned int nr_cpu_ids;
 #define current			NULL
 #define might_sleep_if(x)	({ if (x) might_sleep(); })
 #define jiffies			0UL
+#define time_after(a, b)	((long)((b) - (a)) < 0)
 
 bool fatal_signal_pending(const void *task);
 long schedule_timeout_killable(long ticks);
