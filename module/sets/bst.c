@@ -36,7 +36,12 @@ static struct snapset_item *match(unsigned long edge, u64 key)
 
 struct snapset_item *snapset_bst_find(void *root, u64 key)
 {
-	return match(snapset_tree_descend(root, key), key);
+	const struct snapset_fork *top = root;
+	unsigned long edge = snapset_load(&top->child[SNAPSET_RIGHT]);
+
+	while (!snapset_edge_is_leaf(edge))
+		edge = snapset_fork_step(snapset_edge_fork(edge), key);
+	return match(edge, key);
 }
 
 struct snapset_item *snapset_bst_seek(void *root, struct snapset_op *op)

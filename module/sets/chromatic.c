@@ -5,9 +5,13 @@
 
 struct snapset_item *snapset_chromatic_find(void *root, u64 key)
 {
-	const struct snapset_leaf *leaf = snapset_edge_leaf(snapset_tree_descend(root, key));
-	const struct snapset_pair *entry = snapset_leaf_search(leaf, key);
+	const struct snapset_node *top = root;
+	unsigned long edge = snapset_load(&top->fork.child[SNAPSET_RIGHT]);
+	const struct snapset_pair *entry;
 
+	while (!snapset_edge_is_leaf(edge))
+		edge = snapset_fork_step(&snapset_edge_node(edge)->fork, key);
+	entry = snapset_leaf_search(snapset_edge_leaf(edge), key);
 	return snapset_item_if(entry->key == key, entry->item);
 }
 

@@ -71,9 +71,10 @@ struct snapset_edit {
 	struct snapset_node *fresh[SNAPSET_SCX_MAX - 1];
 };
 
+/* An edge to a node has no bits to clear, which is a step less at each level of a search. */
 static inline struct snapset_node *snapset_edge_node(unsigned long edge)
 {
-	return container_of(snapset_edge_fork(edge), struct snapset_node, fork);
+	return container_of((struct snapset_fork *)edge, struct snapset_node, fork);
 }
 
 /* Set all but the fork and the leaves' weights. */

@@ -71,16 +71,6 @@ snapset_fork_step(const struct snapset_fork *fork, u64 key)
 	return snapset_fork_side(fork, key) ? right : left;
 }
 
-/* The edge to the leaf at which the search for @key ends. */
-static __always_inline unsigned long snapset_tree_descend(const struct snapset_fork *root, u64 key)
-{
-	unsigned long edge = snapset_load(&root->child[SNAPSET_RIGHT]);
-
-	while (!snapset_edge_is_leaf(edge))
-		edge = snapset_fork_step(snapset_edge_fork(edge), key);
-	return edge;
-}
-
 /**
  * struct snapset_species - how to build and free one kind of tree
  * @roots: how many sentinel forks go on top, at least one
