@@ -9,14 +9,15 @@
 /* A turn that takes so many times as long as the other's was interrupted. */
 #define INTERRUPTED	3
 
+/* The time with the framework and without, over @count pairs of turns. */
 struct turns {
-	const struct bench_contestant *who[2];
 	u64 ns[2];
 	u64 count;
 };
 
 static long take_turns(struct bench_worker *worker)
 {
+	const struct bench_contestant *who[] = { worker->bc->who, worker->bc->who->bare };
 	unsigned int i, first = bench_random(&worker->random) % 2;
 	struct turns *turns = worker->arg;
 	u64 ns[2];
@@ -27,14 +28,14 @@ static long take_turns(struct bench_worker *worker)
 
 		bench_draw(worker, BENCH_BURST);
 		ns[side] = bench_now();
-		err = turns->who[side]->apply(worker->bc->set->handle, &worker->burst);
+		err = who[side]->apply(worker->bc->set->handle, &worker->burst);
 		ns[side] = bench_now() - ns[side];
 		if (err)
 			return err;
 	}
 	if (!worker->timed || !turns->count) {
-		/* The last of these stands in if no other pair counts. */
-		*turns = (struct turns){ { turns->who[0], turns->who[1] }, { ns[0], ns[1] }, 1 };
+		/* The sums start from the warm-up's last pair, so that they are never empty. */
+		*turns = (struct turns){ { ns[0], ns[1] }, 1 };
 	} else if (ns[0] < INTERRUPTED * ns[1] && ns[1] < INTERRUPTED * ns[0]) {
 		turns->ns[0] += ns[0];
 		turns->ns[1] += ns[1];
@@ -46,8 +47,8 @@ static long take_turns(struct bench_worker *worker)
 /* Deferred frees fall outside the turns, which only makes the framework's share larger. */
 int bench_overhead(const struct bench_case *bc)
 {
-	struct turns turns = { .who = { bc->who, bc->who->bare } };
 	struct bench_result result;
+	struct turns turns = {};
 	int err;
 
 	if (!bc->who->bare)
