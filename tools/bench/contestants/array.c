@@ -63,6 +63,7 @@ static int array_create(void **set, u32 kind, size_t range)
 
 const struct bench_contestant bench_array = {
 	.name		= "array",
+	.bounded	= true,
 	.create		= array_create,
 	.destroy	= bench_free,
 	.apply		= array_apply,

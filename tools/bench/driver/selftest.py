@@ -35,6 +35,7 @@ BAD_COMMANDS = {
     "rate who=hash-bare,hash threads=1+1": "name hash before hash-bare",
     "model who=hash threads=2+0": "threads=1+0 only",
     "overhead who=lfht": "no variant without the framework",
+    "torn who=array threads=1+1": "cannot hold the keys",
     "torn who=hash": "needs an iterator",
 }
 

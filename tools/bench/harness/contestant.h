@@ -51,6 +51,7 @@ struct bench_dump {
  *	measurement, so that its shape and its place in memory favour neither.
  * @consistent: it claims that no dump is torn
  * @spoils_snapshots: its updates leave a set unfit for snapshots
+ * @bounded: it can hold only the keys of the indices below its range
  * @bare: optional; the same set without the framework
  * @create: make an empty set for about @range / 2 keys, and at most @range
  * @destroy: free it
@@ -66,6 +67,7 @@ struct bench_contestant {
 	u32 kind;
 	bool consistent;
 	bool spoils_snapshots;
+	bool bounded;
 	const struct bench_contestant *bare;
 	int (*create)(void **set, u32 kind, size_t range);
 	void (*destroy)(void *set);
