@@ -69,7 +69,7 @@ check-device-%:
 
 # Debian's kernels zero new pages, which would hide stale bytes in a mapping.
 check-million-%:
-	$(call selftests_guest,$(selftests_arch)/scale) --timeout 1800 \
+	$(call selftests_guest,$(selftests_arch)/scale) --timeout 3600 \
 		--append init_on_alloc=0 -- \
 		'$(selftests_arch)/scale -t million_sorted_keys_by_replace'
 

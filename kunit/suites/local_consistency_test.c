@@ -86,8 +86,7 @@ static void stall_delete(struct snapset *set, u64 key)
 
 	guard(rcu)();
 	item = snapset_bst_seek(set_body(set)->root, &op);
-	plain_cell(item)->marked = true;
-	plain_cell(item)->reported = true;
+	item->cell.state = snapset_in_phase(item->cell.state, SNAPSET_GONE);
 	forge_account(set, &op, -1);
 
 	parent = op.path[SNAPSET_BST_PARENT];
@@ -156,7 +155,7 @@ static bool merge_leaves(struct trial *trial)
 
 	return delete_key(trial) &&
 	       set_stats(trial->set).bytes < bytes - sizeof(struct snapset_node) -
-					     sizeof(struct snapset_plain_item);
+					     sizeof(struct snapset_item);
 }
 
 static void chromatic_merging_of_leaves(struct kunit *test)

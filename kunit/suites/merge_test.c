@@ -37,11 +37,12 @@ static struct merger merger_create(struct kunit *test)
 
 static void add_report(struct merger *m, u64 kind, u64 key, u64 id)
 {
-	struct snapset_plain_item plain = { .item.key = key, .cell.id = id };
+	struct snapset_item item = { .key = key };
 	struct snapset_op op = {};
 
+	snapset_cell_init(&item.cell, id, SNAPSET_FRESH);
 	guard(rcu)();
-	snapset_collector_report(m->collector, &op, &plain.item, &plain.cell, kind);
+	snapset_collector_report(m->collector, &op, &item, &item.cell, kind);
 }
 
 static struct snapset_view *merged(struct merger *m)

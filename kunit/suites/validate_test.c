@@ -30,19 +30,20 @@ static struct snapset *three_keys(struct kunit *test, u32 kind)
 
 static struct snapset_item *item_of(struct snapset *set, u64 key)
 {
-	guard(rcu)();
-	return snapset_find(set->kind, set_body(set)->root, key);
+	return set_item(set, snapset_key_at(&key));
 }
 
 static void damage_to_items_and_counters(struct kunit *test)
 {
 	struct snapset *set = three_keys(test, case_kind(test));
 	struct snapset_pcpu *pcpu = per_cpu_ptr(set_body(set)->pcpu, CASE_CPU);
-	struct snapset_cell *cell = plain_cell(item_of(set, 2));
+	struct snapset_cell *cell = &item_of(set, 2)->cell;
 
-	EXPECT_BROKEN(test, set, cell->id, plain_cell(item_of(set, 3))->id, ids_are_distinct);
-	EXPECT_BROKEN(test, set, cell->settled, false, no_report_is_owed);
-	EXPECT_BROKEN(test, set, cell->marked, true, no_report_is_owed);
+	EXPECT_BROKEN(test, set, cell->state, item_of(set, 3)->cell.state, ids_are_distinct);
+	EXPECT_BROKEN(test, set, cell->state, snapset_in_phase(cell->state, SNAPSET_FRESH),
+		      no_report_is_owed);
+	EXPECT_BROKEN(test, set, cell->state, snapset_in_phase(cell->state, SNAPSET_MARKED),
+		      no_report_is_owed);
 	EXPECT_BROKEN(test, set, pcpu->count, pcpu->count + 1, the_count_is_exact);
 	EXPECT_BROKEN(test, set, pcpu->bytes, pcpu->bytes - 1, the_bytes_are_exact);
 	EXPECT_BROKEN(test, set, set_body(set)->estimate, 100000, the_estimate_is_near);
@@ -97,12 +98,17 @@ static void damage_to_a_leaf(struct kunit *test)
 	struct snapset *set = three_keys(test, SNAPSET_KIND_CHROMATIC);
 	struct snapset_node *sentinel = right_node(set_body(set)->root);
 	struct snapset_leaf *leaf = snapset_edge_leaf(sentinel->fork.child[SNAPSET_RIGHT]);
+	struct snapset_cell *cell = &item_of(set, 2)->cell;
 
+	EXPECT_BROKEN(test, set, cell->state, snapset_in_phase(cell->state, SNAPSET_GONE),
+		      no_marked_item_is_vouched_for);
 	EXPECT_BROKEN(test, set, leaf->count, 0, leaves_are_sorted_and_match_their_items);
-	EXPECT_BROKEN(test, set, leaf->entries[3].key, 4, leaves_are_sorted_and_match_their_items);
-	swap(leaf->entries[1], leaf->entries[2]);
+	EXPECT_BROKEN(test, set, leaf->keys[3], 4, leaves_are_sorted_and_match_their_items);
+	swap(leaf->keys[1], leaf->keys[2]);
+	swap(snapset_leaf_items(leaf)[1], snapset_leaf_items(leaf)[2]);
 	KUNIT_EXPECT_STREQ(test, validate(set), "leaves_are_sorted_and_match_their_items");
-	swap(leaf->entries[1], leaf->entries[2]);
+	swap(leaf->keys[1], leaf->keys[2]);
+	swap(snapset_leaf_items(leaf)[1], snapset_leaf_items(leaf)[2]);
 }
 
 static void damage_to_a_hash_set(struct kunit *test)

@@ -235,8 +235,8 @@ static void merge_versions(struct kunit *test, u32 version)
 	struct snapset *set = map_stage(test, 10, 10);
 	struct actor *iterator, *putter;
 
-	map_cell(set, A)->version = version;
-	map_cell(set, B)->version = version;
+	snapset_cell_init(map_cell(set, A), version, SNAPSET_SETTLED);
+	snapset_cell_init(map_cell(set, B), version, SNAPSET_SETTLED);
 	iterator = walk_midway(test, set);
 	EXPECT_CALL(test, PUT(set, A, 30), CHANGED(10));
 	EXPECT_CALL(test, PUT(set, A, 20), CHANGED(30));
@@ -245,7 +245,7 @@ static void merge_versions(struct kunit *test, u32 version)
 	EXPECT_VALUES(test, iterator, 20, 50);
 	EXPECT_REPORTS(test, set, 3);
 	EXPECT_RESULT(test, putter, CHANGED(50));
-	KUNIT_EXPECT_EQ(test, map_cell(set, A)->version, version + 2);
+	KUNIT_EXPECT_EQ(test, number_of(map_cell(set, A)), version + 2);
 }
 
 static void the_latest_report_outranks_a_later_cell_in_the_walk(struct kunit *test)

@@ -44,7 +44,7 @@ static int list_leaf(struct census *census, const struct snapset_leaf *leaf)
 
 	census->bytes += snapset_leaf_bytes(leaf->count);
 	for (i = 0; i < leaf->count; i++)
-		if (leaf->entries[i].item && add_item(census, leaf->entries[i].item))
+		if (snapset_leaf_items(leaf)[i] && add_item(census, snapset_leaf_items(leaf)[i]))
 			return -E2BIG;
 	return 0;
 }

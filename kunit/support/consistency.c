@@ -28,7 +28,7 @@ static void note_keys(struct attempt *attempt)
 	bitmap_zero(attempt->before, TRIAL_KEYS);
 	for (i = 0; i < census.count; i++) {
 		KUNIT_ASSERT_LT(test, census.items[i]->key, TRIAL_KEYS);
-		if (!plain_cell(census.items[i])->marked)
+		if (snapset_phase(census.items[i]->cell.state) >= SNAPSET_FRESH)
 			__set_bit(census.items[i]->key, attempt->before);
 	}
 	census_free(&census);

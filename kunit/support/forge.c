@@ -17,7 +17,8 @@ struct snapset_item *forge_item(struct kunit *test, struct snapset *set, u64 key
 	struct snapset_item *item = snapset_item_preload(&op, &key, 0);
 
 	KUNIT_ASSERT_NOT_NULL(test, item);
-	plain_cell(item)->id = this_cpu_add_return(set_body(set)->pcpu->id, nr_cpu_ids);
+	snapset_cell_init(&item->cell, this_cpu_add_return(set_body(set)->pcpu->id, nr_cpu_ids),
+			  SNAPSET_SETTLED);
 	forge_account(set, &op, 1);
 	return item;
 }

@@ -12,10 +12,10 @@ static inline struct snapset_body *set_body(const struct snapset *set)
 	return rcu_dereference_protected(set->body, true);
 }
 
-/* The cell of an item that has neither a tail nor a value. */
-static inline struct snapset_cell *plain_cell(const struct snapset_item *item)
+/* An item's id, or a value's version. */
+static inline u64 number_of(const struct snapset_cell *cell)
 {
-	return snapset_item_state(item, SNAPSET_PLAIN);
+	return snapset_cell_number(cell, cell->state);
 }
 
 static inline u32 plain_hash(const struct snapset_hash *hash, u64 key)
@@ -58,8 +58,7 @@ static inline struct snapset_item *set_item(const struct snapset *set, struct sn
 /* Whether an item with @key is in the structure, marked or not. */
 static inline bool set_links(struct snapset *set, u64 key)
 {
-	guard(rcu)();
-	return snapset_find(set->kind, set_body(set)->root, key);
+	return set_item(set, snapset_key_at(&key));
 }
 
 #endif /* _SNAPSET_KUNIT_INSPECT_H */

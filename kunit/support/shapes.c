@@ -42,17 +42,23 @@ struct builder {
 static struct snapset_sub leaf(struct builder *p, u32 weight)
 {
 	struct snapset_op op = {};
-	struct snapset_leaf *leaf = snapset_leaf_start(&op, 1, GFP_KERNEL);
+	struct snapset_leaf *leaf = snapset_leaf_alloc(&op, 1, 0, GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(p->test, leaf);
-	leaf->entries[leaf->count++] = (struct snapset_pair){ 0, forge_item(p->test, p->set, 0) };
+	leaf->keys[0] = 0;
+	snapset_leaf_items(leaf)[0] = forge_item(p->test, p->set, 0);
 	forge_account(p->set, &op, 0);
 	return (struct snapset_sub){ snapset_leaf_edge(leaf), weight };
 }
 
-static struct snapset_pair *only_entry(unsigned long edge)
+static struct snapset_item *only_item(unsigned long edge)
 {
-	return snapset_edge_leaf(edge)->entries;
+	return snapset_leaf_items(snapset_edge_leaf(edge))[0];
+}
+
+static u64 *only_key(unsigned long edge)
+{
+	return snapset_edge_leaf(edge)->keys;
 }
 
 static struct snapset_sub node(struct builder *p, u32 weight, struct snapset_sub left,
@@ -79,7 +85,7 @@ static struct snapset_sub parse(struct builder *p)
 	if (*p->text != '(') {
 		first = leaf(p, p->shape->grown ? 1 : weight);
 		if (starred)
-			p->starred = only_entry(first.edge)->item;
+			p->starred = only_item(first.edge);
 		return p->shape->grown ? node(p, weight, first, leaf(p, 1)) : first;
 	}
 
@@ -102,9 +108,9 @@ static void number(struct builder *p, unsigned long edge)
 		number(p, fork->child[SNAPSET_LEFT]);
 		fork->key = p->next_key;
 		number(p, fork->child[SNAPSET_RIGHT]);
-	} else if (only_entry(edge)->item) {
-		only_entry(edge)->key = p->next_key++;
-		only_entry(edge)->item->key = only_entry(edge)->key;
+	} else if (only_item(edge)) {
+		*only_key(edge) = p->next_key++;
+		only_item(edge)->key = *only_key(edge);
 	}
 }
 
@@ -161,7 +167,7 @@ static bool same_tree(struct snapset_sub a, struct snapset_sub b)
 	if (a.weight != b.weight || snapset_edge_is_leaf(a.edge) != snapset_edge_is_leaf(b.edge))
 		return false;
 	if (snapset_edge_is_leaf(a.edge))
-		return only_entry(a.edge)->key == only_entry(b.edge)->key;
+		return *only_key(a.edge) == *only_key(b.edge);
 	return x->fork.key == y->fork.key &&
 	       same_tree(below(x, SNAPSET_LEFT), below(y, SNAPSET_LEFT)) &&
 	       same_tree(below(x, SNAPSET_RIGHT), below(y, SNAPSET_RIGHT));

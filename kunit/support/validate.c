@@ -20,7 +20,8 @@ static bool is_marked(const struct census *census, size_t i)
 {
 	const struct snapset_layout layout = census->set->layout;
 
-	return snapset_word_marked(snapset_item_word(census->items[i], layout), layout);
+	return snapset_is_marked(snapset_item_word(census->items[i], layout),
+				 cell_of(census, i)->state, layout);
 }
 
 static bool sentinels_stand(const struct census *census)
@@ -37,7 +38,8 @@ static bool only_the_leftmost_leaf_is_bottom(const struct census *census)
 
 	for_each_edge(edge, census) {
 		const struct snapset_leaf *leaf = edge_leaf(census, edge);
-		bool bottom = leaf ? !leaf->entries[0].item : edge->word == SNAPSET_EDGE_BOTTOM;
+		bool bottom = leaf ? !snapset_leaf_items(leaf)[0] :
+				     edge->word == SNAPSET_EDGE_BOTTOM;
 
 		if (snapset_edge_is_leaf(edge->word) && bottom != !edge->low)
 			return false;
@@ -57,15 +59,14 @@ static bool leaves_are_sorted_and_match_their_items(const struct census *census)
 		    (!leaf || !leaf->count || leaf->count > SNAPSET_LEAF_ENTRIES))
 			return false;
 		for (i = 0; leaf && i < leaf->count; i++) {
-			const struct snapset_pair *entry = &leaf->entries[i];
+			struct snapset_item **item = &snapset_leaf_items(leaf)[i];
 
-			if (entry->key != snapset_item_readable(entry->item)->key)
+			if (leaf->keys[i] != snapset_item_readable(*item)->key)
 				return false;
-			if (i && !entry->item)
+			if (i && !*item)
 				return false;
-			if (i && entry[-1].item &&
-			    !key_less(census, snapset_item_key(entry[-1].item),
-				      snapset_item_key(entry->item)))
+			if (i && item[-1] &&
+			    !key_less(census, snapset_item_key(item[-1]), snapset_item_key(*item)))
 				return false;
 		}
 	}
@@ -94,9 +95,9 @@ static bool keys_are_in_search_order(const struct census *census)
 			if (!belongs_at(census, edge, snapset_fork_key(fork, fork_size(census))))
 				return false;
 		} else if (leaf) {
-			for (i = !leaf->entries[0].item; i < leaf->count; i++)
+			for (i = !snapset_leaf_items(leaf)[0]; i < leaf->count; i++)
 				if (!belongs_at(census, edge,
-						snapset_item_key(leaf->entries[i].item)))
+						snapset_item_key(snapset_leaf_items(leaf)[i])))
 					return false;
 		} else if (item && !belongs_at(census, edge, snapset_item_key(item))) {
 			return false;
@@ -248,7 +249,7 @@ static bool ids_are_distinct(const struct census *census)
 	size_t i;
 
 	for (i = 0; i < census->count; i++)
-		census->scratch[i] = cell_of(census, i)->id;
+		census->scratch[i] = number_of(&census->items[i]->cell);
 	if (snapset_sort(census->scratch, census->count, SNAPSET_PLAIN))
 		return false;
 	for (i = 1; i < census->count; i++)
@@ -262,8 +263,21 @@ static bool no_report_is_owed(const struct census *census)
 	size_t i;
 
 	for (i = 0; i < census->count; i++)
-		if (!cell_of(census, i)->settled ||
-		    cell_of(census, i)->reported != is_marked(census, i))
+		if (snapset_phase(cell_of(census, i)->state) !=
+		    (is_marked(census, i) ? SNAPSET_GONE : SNAPSET_SETTLED))
+			return false;
+	return true;
+}
+
+static bool no_marked_item_is_vouched_for(const struct census *census)
+{
+	size_t i;
+
+	guard(rcu)();
+	for (i = 0; snapset_is_plain(census->set->layout) && i < census->count; i++)
+		if (is_marked(census, i) &&
+		    snapset_chromatic_find(census->body->root, census->items[i]->key) !=
+		    census->items[i])
 			return false;
 	return true;
 }
@@ -326,6 +340,7 @@ static const struct invariant {
 	INVARIANT(HASH, items_are_where_their_hash_leads),
 	INVARIANT(EVERY_KIND, ids_are_distinct),
 	INVARIANT(EVERY_KIND, no_report_is_owed),
+	INVARIANT(CHROMATIC, no_marked_item_is_vouched_for),
 	INVARIANT(EVERY_KIND, the_count_is_exact),
 	INVARIANT(EVERY_KIND, the_estimate_is_near),
 	INVARIANT(EVERY_KIND, the_bytes_are_exact),

@@ -23,21 +23,32 @@
 /* Versions must stay within 2^31 of each other, and each takes a report. */
 #define MAX_REPORTS		BIT(30)
 
-/* A cell is not reported once it has been replaced or its item is marked. */
-static bool still_true(const struct snapset_collector *collector, const struct snapset_item *item,
-		       const struct snapset_cell *cell, u64 kind)
+/*
+ * A cell is not reported once it has been replaced or its item is marked, nor a deletion
+ * once another thread has done so. If the report is due, this reads its numbers.
+ */
+static bool still_due(struct snapset_sight *sight, u64 kind, struct snapset_layout layout)
 {
-	unsigned long word;
+	unsigned long state, own;
 
+	if (kind == SNAPSET_REPORT_INSERT) {
+		/*
+		 * B3: the collector before the word or mark; pairs with B1 in a later update
+		 * that found no collector, and whose forerunner must not be reported as present.
+		 */
+		smp_mb();
+	}
+	state = snapset_cell_state(sight->cell);
+	own = layout.value ? snapset_cell_state(&sight->item->cell) : state;
+	if (snapset_phase(state) == SNAPSET_GONE || snapset_phase(own) == SNAPSET_GONE)
+		return false;
+	sight->id = snapset_cell_number(&sight->item->cell, own) << 1 | kind;
+	sight->version = snapset_cell_number(sight->cell, state);
 	if (kind == SNAPSET_REPORT_DELETE)
 		return true;
-	/*
-	 * B3: the collector before the word or mark; pairs with B1 in a later update
-	 * that found no collector, and whose forerunner must not be reported as present.
-	 */
-	smp_mb();
-	word = snapset_item_word(item, collector->layout);
-	return word == (unsigned long)cell && !snapset_word_marked(word, collector->layout);
+	/* A marked word is no cell's address. */
+	return layout.value ? snapset_item_word(sight->item, layout) == (unsigned long)sight->cell :
+			      snapset_phase(state) != SNAPSET_MARKED;
 }
 
 /*
@@ -45,10 +56,10 @@ static bool still_true(const struct snapset_collector *collector, const struct s
  * iterator has just done so, in which case the report is too late to be needed.
  */
 static void record(struct snapset_collector *collector, struct snapset_op *op,
-		   const struct snapset_item *item, const struct snapset_cell *cell, u64 kind)
+		   const struct snapset_sight *sight)
 {
-	snapset_pause(SNAPSET_AT_APPEND, item->key);
-	if (unlikely(!snapset_log_append(collector, op, item, cell, kind)))
+	snapset_pause(SNAPSET_AT_APPEND, sight->item->key);
+	if (unlikely(!snapset_log_append(collector, op, sight)))
 		cmpxchg(&collector->result, NULL, SNAPSET_POISON);
 }
 
@@ -66,13 +77,15 @@ void snapset_collector_report(struct snapset_collector *collector, struct snapse
 			      const struct snapset_item *item, const struct snapset_cell *cell,
 			      u64 kind)
 {
+	struct snapset_sight sight = { item, cell };
+
 	if (!snapset_range_has(&collector->range, snapset_item_key(item), collector->layout.tail))
 		return;
 	do {
 		if (snapset_collector_active(collector)) {
 			snapset_pause(SNAPSET_AT_ACTIVE, item->key);
-			if (still_true(collector, item, cell, kind))
-				record(collector, op, item, cell, kind);
+			if (still_due(&sight, kind, collector->layout))
+				record(collector, op, &sight);
 		}
 		/*
 		 * B10: an update that came too late, for the collector or for its seal,

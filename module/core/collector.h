@@ -151,7 +151,7 @@ void snapset_collector_report(struct snapset_collector *collector, struct snapse
 typedef void snapset_reports_fn(void *arg, const struct snapset_record *reports, size_t count);
 
 bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *op,
-			const struct snapset_item *item, const struct snapset_cell *cell, u64 kind);
+			const struct snapset_sight *report);
 size_t snapset_logs_seal(struct snapset_collector *collector);
 void snapset_logs_read(const struct snapset_collector *collector, snapset_reports_fn *fn,
 		       void *arg);

@@ -28,8 +28,7 @@ int snapset_core_init(void)
 	unsigned long reach = BITS_PER_LONG == 32 ? SZ_1G : LONG_MAX;
 	unsigned long ram = min(totalram_pages(), reach / PAGE_SIZE) * PAGE_SIZE;
 	/* Sets count the bytes that they ask for, which kmalloc() may round up a lot. */
-	size_t padding = kmalloc_size_roundup(sizeof(struct snapset_plain_item)) /
-			 sizeof(struct snapset_plain_item);
+	size_t padding = kmalloc_size_roundup(32) / 32;
 	int err;
 
 	set_default(&snapset_limits.max_keys, 1UL << 26);

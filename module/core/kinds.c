@@ -6,7 +6,7 @@
 #include "core/core.h"
 #include "core/kinds.h"
 
-const struct snapset_plain_item snapset_no_item = { .cell.settled = true };
+const struct snapset_item snapset_stand_in = { .cell.state = SNAPSET_SETTLED };
 
 static const struct snapset_kind *const kinds[] = {
 	[SNAPSET_KIND_BST]		= &snapset_bst_kind,

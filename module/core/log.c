@@ -70,20 +70,13 @@ static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector)
 	return chunk;
 }
 
-/* What a reporter has to say. */
-struct report {
-	const struct snapset_item *item;
-	const struct snapset_cell *cell;
-	u64 kind;
-};
-
 static __always_inline void put_report(struct snapset_chunk *chunk, unsigned long index,
-				       struct report report, struct snapset_layout layout)
+				       const struct snapset_sight *report,
+				       struct snapset_layout layout)
 {
 	struct snapset_record *record = snapset_record_at(chunk->reports, index, layout);
 
-	snapset_record_fill(record, report.item, report.cell, layout);
-	record->id = record->id << 1 | report.kind;
+	snapset_record_fill(record, report, layout);
 	/* An iterator last read this memory, and B10 would wait for each line of it. */
 	prefetchw((void *)record + 2 * L1_CACHE_BYTES);
 }
@@ -92,8 +85,8 @@ static __always_inline void put_report(struct snapset_chunk *chunk, unsigned lon
  * Append to this CPU's log, using up *@spare if it needs a new chunk. Returns false
  * if it needs one and there is none. Interrupts are off.
  */
-static __always_inline bool append(struct snapset_collector *collector, struct report report,
-				   struct snapset_chunk **spare)
+static __always_inline bool append(struct snapset_collector *collector,
+				   const struct snapset_sight *report, struct snapset_chunk **spare)
 {
 	struct snapset_log *log = &collector->logs[smp_processor_id()];
 	struct snapset_chunk *head = READ_ONCE(log->head), *chunk = *spare;
@@ -123,17 +116,14 @@ static __always_inline bool append(struct snapset_collector *collector, struct r
  * snapset_log_append - store a report in this CPU's log
  * @collector: the collector
  * @op: the reporter's operation, whose @op->backoff this may set
- * @item: the item
- * @cell: its cell
- * @kind: SNAPSET_REPORT_*
+ * @report: the report
  *
  * Context: Inside the RCU read-side section that read @collector. Not in NMI.
  * Return: False if there is no room.
  */
 bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *op,
-			const struct snapset_item *item, const struct snapset_cell *cell, u64 kind)
+			const struct snapset_sight *report)
 {
-	const struct report report = { item, cell, kind };
 	struct snapset_chunk *spare = NULL;
 	unsigned long flags;
 	bool stored;

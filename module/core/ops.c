@@ -14,7 +14,7 @@ noinline void snapset_help_report(struct snapset_body *body, struct snapset_item
 	/* A helper adds one report to another's update, and is not slowed for it. */
 	struct snapset_op op = {};
 
-	if (marked && is_reported(cell))
+	if (marked && snapset_phase(snapset_cell_state(cell)) == SNAPSET_GONE)
 		return;
 	/* B2: the link, swap or mark before the collector; pairs with snapset_collector_enter(). */
 	smp_mb();

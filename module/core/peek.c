@@ -38,10 +38,11 @@ struct snapset_cell *snapset_peek_cell(struct snapset_body *body, struct snapset
 	for (spins = 0; spins < SNAPSET_PEEK_SPINS; spins++, cpu_relax()) {
 		unsigned long word = snapset_item_word(item, body->layout);
 		struct snapset_cell *cell = snapset_word_cell(word, body->layout);
-		bool settled = is_settled(cell);
-		bool marked = snapset_word_marked(word, body->layout);
+		unsigned long state = snapset_cell_state(cell);
+		bool marked = snapset_is_marked(word, state, body->layout);
 
-		if (marked ? is_reported(cell) : settled)
+		if (marked ? snapset_phase(state) == SNAPSET_GONE :
+			     snapset_phase(state) != SNAPSET_FRESH)
 			return marked ? NULL : cell;
 		if (!nobody_collects(body))
 			continue;

@@ -20,8 +20,7 @@
 
 static __always_inline void set_settled(struct snapset_cell *cell)
 {
-	/* B7: the report before the flag; pairs with is_settled(). */
-	smp_store_release(&cell->settled, true);
+	snapset_cell_advance(cell, SNAPSET_FRESH, SNAPSET_SETTLED);
 }
 
 static __always_inline void set_reported(struct snapset_body *body, const struct snapset_item *item,
@@ -29,8 +28,8 @@ static __always_inline void set_reported(struct snapset_body *body, const struct
 {
 	if (unlikely(body->prefixes))
 		snapset_prefixes_count_deletion(body->prefixes, snapset_item_key(item));
-	/* B7: the report before the flag; pairs with is_reported(). */
-	smp_store_release(&cell->reported, true);
+	snapset_cell_advance(cell, body->layout.value ? SNAPSET_SETTLED : SNAPSET_MARKED,
+			     SNAPSET_GONE);
 }
 
 /* The caller has executed a full barrier since the cell was linked or swapped in (B1, B2). */
@@ -57,18 +56,6 @@ static __always_inline void report_delete(struct snapset_body *body, struct snap
 	set_reported(body, item, cell);
 }
 
-static __always_inline bool is_settled(const struct snapset_cell *cell)
-{
-	/* B7: pairs with set_settled(). */
-	return smp_load_acquire(&cell->settled);
-}
-
-static inline bool is_reported(const struct snapset_cell *cell)
-{
-	/* B7: pairs with set_reported(). */
-	return smp_load_acquire(&cell->reported);
-}
-
 void snapset_help_report(struct snapset_body *body, struct snapset_item *item,
 			 struct snapset_cell *cell, bool marked);
 struct snapset_cell *snapset_peek_cell(struct snapset_body *body, struct snapset_item *item);
@@ -81,18 +68,18 @@ static __always_inline struct snapset_cell *
 observe(struct snapset_body *body, struct snapset_layout layout, struct snapset_item *item)
 {
 	struct snapset_cell *cell;
-	bool settled, marked;
-	unsigned long word;
+	unsigned long word, state;
+	bool marked;
 
 	if (!snapset_is_plain(layout) && !item)
 		return NULL;
 	word = snapset_item_word(snapset_item_readable(item), layout);
 	cell = snapset_word_cell(word, layout);
-	settled = is_settled(cell);
-	marked = snapset_word_marked(word, layout);
+	state = snapset_cell_state(cell);
+	marked = snapset_is_marked(word, state, layout);
 	if (item)
 		snapset_pause(SNAPSET_AT_OBSERVED, item->key);
-	if (unlikely(marked || !settled)) {
+	if (unlikely(marked || snapset_phase(state) == SNAPSET_FRESH)) {
 		snapset_help_report(body, item, cell, marked);
 		return marked ? NULL : cell;
 	}
@@ -124,7 +111,7 @@ static __always_inline int link_item(const struct snapset *set, struct snapset_b
 	if (unlikely(!store_alloc(store, layout, true, op->gfp)))
 		return -ENOMEM;
 	cell = snapset_item_init(store->item, store->box, layout, snapset_op_key(op),
-				 this_cpu_add_return(body->pcpu->id, nr_cpu_ids));
+				 this_cpu_add_return(body->pcpu->id, nr_cpu_ids), SNAPSET_FRESH);
 	store_value(store, layout, NULL);
 	before_link(body, layout, snapset_op_key(op));
 
@@ -133,6 +120,7 @@ static __always_inline int link_item(const struct snapset *set, struct snapset_b
 		return err;
 	snapset_pause(SNAPSET_AT_LINKED, op->key);
 	report_insert(body, op, store->item, cell);
+	snapset_vouch(body->kind, layout, op);
 	after_store(body, layout, cell);
 	snapset_body_add_count(body, op, 1);
 	op->bytes += snapset_item_bytes(layout) + layout.box_bytes;
@@ -146,7 +134,7 @@ static __always_inline int swap_cell(struct snapset_body *body, struct snapset_l
 				     struct snapset_op *op, struct snapset_store *store,
 				     struct snapset_item *item, struct snapset_cell *cell)
 {
-	unsigned long *word = snapset_item_state(item, layout);
+	unsigned long *word = snapset_word_place(item, layout);
 	struct snapset_cell *new;
 
 	if (unlikely(snapset_reclaim_flooded()))
@@ -154,7 +142,9 @@ static __always_inline int swap_cell(struct snapset_body *body, struct snapset_l
 	if (unlikely(!store_alloc(store, layout, false, store_gfp(store))))
 		return -ENOMEM;
 	new = &store->box->cell;
-	*new = (struct snapset_cell){ .id = cell->id, .version = cell->version + 1 };
+	/* If @cell is retired, this is nonsense, and the cmpxchg() fails. */
+	snapset_cell_init(new, (u32)(snapset_cell_number(cell, READ_ONCE(cell->state)) + 1),
+			  SNAPSET_FRESH);
 	store_value(store, layout, cell);
 
 	/* B12: publishes the cell to snapset_item_word(). It is also the barrier B1. */
@@ -164,7 +154,7 @@ static __always_inline int swap_cell(struct snapset_body *body, struct snapset_l
 	report_insert(body, op, item, new);
 	after_store(body, layout, new);
 	op->bytes += layout.box_bytes;
-	snapset_retire(op, &snapset_cell_box(cell)->link, layout.box_bytes);
+	snapset_retire(op, &cell->link, layout.box_bytes);
 	store->box = NULL;
 	return SNAPSET_CHANGED;
 }
@@ -173,23 +163,27 @@ static __always_inline int swap_cell(struct snapset_body *body, struct snapset_l
 static __always_inline bool mark_cell(struct snapset_item *item, struct snapset_layout layout,
 				      const struct snapset_cell *cell)
 {
-	unsigned long *word = snapset_item_state(item, layout), seen = (unsigned long)cell;
+	unsigned long *word = snapset_word_place(item, layout), seen = (unsigned long)cell;
 
 	return cmpxchg(word, seen, seen | SNAPSET_WORD_MARKED) == seen;
 }
 
 /*
  * Mark an item and return its last cell, or return NULL if another thread was first
- * and its deletion has now been reported. Either exchange is the barrier B1.
+ * and its deletion has now been reported. Either cmpxchg is the barrier B1.
  */
 static __always_inline struct snapset_cell *
 mark_item(struct snapset_body *body, struct snapset_layout layout, struct snapset_item *item)
 {
-	struct snapset_cell *cell = snapset_item_state(item, layout);
+	struct snapset_cell *cell = &item->cell;
 
 	if (!layout.value) {
-		if (likely(!xchg(&cell->marked, 1)))
-			return cell;
+		unsigned long state = READ_ONCE(cell->state);
+
+		while (likely(snapset_phase(state) >= SNAPSET_FRESH))
+			if (try_cmpxchg(&cell->state, &state,
+					snapset_in_phase(state, SNAPSET_MARKED)))
+				return cell;
 		snapset_help_report(body, item, cell, true);
 		return NULL;
 	}
@@ -226,7 +220,7 @@ static __always_inline int store_key(const struct snapset *set, struct snapset_b
 	do {
 		struct snapset_item *item = seek(body, op);
 
-		cell = item ? observe(body, layout, item) : NULL;
+		cell = item ? observe(body, layout, snapset_found(op, layout, item)) : NULL;
 		if (!store_applies(store, layout, cell))
 			ret = SNAPSET_UNCHANGED;
 		else if (cell)
@@ -251,6 +245,8 @@ static __always_inline bool delete_key(struct snapset_body *body, struct snapset
 	if (!item)
 		return false;
 	snapset_op_prefetch(op);
+	if (unlikely(!snapset_doubt(body->kind, layout, body->root, op, item)))
+		return false;
 	before_mark(body, layout);
 	cell = mark_item(body, layout, item);
 	if (likely(cell)) {
@@ -269,7 +265,7 @@ find_item(struct snapset_body *body, struct snapset_layout layout, struct snapse
 	struct snapset_op op __uninitialized;
 	struct snapset_item *item;
 
-	if (layout.tail) {
+	if (!snapset_is_plain(layout)) {
 		snapset_op_init(&op, layout, key);
 		item = snapset_seek(body->kind, body->root, &op);
 	} else {

@@ -131,12 +131,24 @@ static void free_batch(struct work_struct *work)
 	WRITE_ONCE(bin->freed, bin->batch_end);
 
 	/*
-	 * R1: pairs with llist_add_batch() in snapset_reclaim(). Either that
-	 * thread finds the bin idle, or this one finds its objects.
+	 * R1: pairs with the cmpxchg() in add_retired(). Either that thread
+	 * finds the bin idle, or this one finds its objects.
 	 */
 	xchg(&bin->busy, 0);
 	if (has_open_objects(bin))
 		start_batch(bin);
+}
+
+/* As llist_add_batch(), whose store of the link is plain. Readers may still load an item's. */
+static bool add_retired(const struct snapset_op *op, struct llist_head *head)
+{
+	struct llist_node *first = READ_ONCE(head->first);
+
+	/* R1: fully ordered; pairs with the xchg() in free_batch(). */
+	do {
+		WRITE_ONCE(op->retired_tail->next, first);
+	} while (!try_cmpxchg(&head->first, &first, op->retired));
+	return !first;
 }
 
 /**
@@ -155,8 +167,7 @@ void snapset_reclaim(struct snapset_op *op)
 	struct bin *bin = get_cpu_ptr(bins);
 
 	this_cpu_add(bins->retired, bytes);
-	/* R1: fully ordered; pairs with the xchg() in free_batch(). */
-	if (unlikely(llist_add_batch(op->retired, op->retired_tail, &bin->open[lane])))
+	if (unlikely(add_retired(op, &bin->open[lane])))
 		start_batch(bin);
 	put_cpu_ptr(bins);
 

@@ -24,11 +24,11 @@ struct snapset_layout snapset_shape_layout(u32 shape)
 		.value = (snapset_entry_size(shape) - snapset_value_offset(shape)) / sizeof(u64),
 		.value_size = snapset_value_size(shape),
 	};
-	size_t state = layout.value ? sizeof(long) : sizeof(struct snapset_cell);
+	size_t word = layout.value ? sizeof(long) : 0;
 
 	if (!snapset_is_plain(layout))
 		layout.item_bytes = kmalloc_size_roundup(sizeof(struct snapset_item) +
-							 layout.tail * sizeof(u64) + state);
+							 layout.tail * sizeof(u64) + word);
 	if (layout.value)
 		layout.box_bytes = kmalloc_size_roundup(sizeof(struct snapset_box) +
 							layout.value * sizeof(u64));

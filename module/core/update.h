@@ -66,16 +66,19 @@ static __always_inline void finish(struct snapset_body *body, struct snapset_op 
 		snapset_reclaim_throttle();
 }
 
-/*
- * A plain set at the limit on sets still fits a view. Wider entries would not, and
- * listing them would need most of the machine's memory, so they stop sooner.
- */
+/* A plain set may have a key for so many bytes of the limit on sets, even if no view fits. */
+#define SNAPSET_ASSURED_KEY_BYTES	48
+
+/* A set that no view could hold could be neither listed nor drained, so it stops short. */
 static __always_inline bool outgrows_views(const struct snapset_body *body,
 					   struct snapset_layout layout)
 {
-	return !snapset_is_plain(layout) &&
-	       (u64)snapset_body_estimate(body) * snapset_entry_words(layout) * sizeof(u64) >
-	       READ_ONCE(snapset_limits.view_bytes) / 8 * 7;
+	u64 keys = snapset_body_estimate(body);
+
+	return keys * snapset_entry_words(layout) * sizeof(u64) >
+	       READ_ONCE(snapset_limits.view_bytes) / 8 * 7 &&
+	       (!snapset_is_plain(layout) ||
+		keys * SNAPSET_ASSURED_KEY_BYTES > READ_ONCE(snapset_limits.set_bytes));
 }
 
 /* Whether there is room for one more key: 0, -ENOSPC, -ENOMEM, or -EBUSY for now. */

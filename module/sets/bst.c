@@ -187,16 +187,16 @@ int snapset_bst_unlink(void *root, struct snapset_op *op, struct snapset_item *i
 	return flagged;
 }
 
-static __always_inline bool visit(struct snapset_iter *iter, unsigned long edge)
+static __always_inline bool visit(struct snapset_iter *iter, const void *target)
 {
-	const struct snapset_item *item = snapset_edge_item(edge);
+	const struct snapset_item *item = target;
 
-	return !item || snapset_iter_pass(iter, item->key, item);
+	return snapset_iter_pass(iter, item->key, item);
 }
 
 static void bst_walk(void *root, struct snapset_walk *walk)
 {
-	snapset_tree_walk(root, FORK_SIZE, walk, visit);
+	snapset_tree_walk(root, FORK_SIZE, walk, NULL, visit);
 }
 
 static unsigned long make_leaf(struct snapset_op *op, const u64 *entries, size_t first,

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Searching, walking, building and freeing the chromatic tree. See chromatic.h. */
+#include <linux/string.h>
+
 #include "sets/chromatic.h"
 #include "sets/tree_walk.h"
 
@@ -8,12 +10,17 @@ struct snapset_item *snapset_chromatic_find(void *root, u64 lead)
 	const struct snapset_node *top = root;
 	unsigned long edge = snapset_load(&top->fork.child[SNAPSET_RIGHT]);
 	const struct snapset_key key = { lead };
-	const struct snapset_pair *entry;
+	const struct snapset_leaf *leaf;
+	unsigned int i;
 
 	while (!snapset_edge_is_leaf(edge))
 		edge = snapset_fork_step(&snapset_edge_node(edge)->fork, sizeof(*top), key, 0);
-	entry = snapset_leaf_search(snapset_edge_leaf(edge), key, 0);
-	return snapset_item_match(entry->item, entry->key, key, 0);
+	leaf = snapset_edge_leaf(edge);
+	snapset_leaf_prefetch(leaf, SNAPSET_LEAF_BYTES / 2);
+	i = snapset_leaf_search(leaf, key, 0);
+	if (unlikely(snapset_leaf_doubts(leaf) & BIT(i)))
+		return snapset_item_if(leaf->keys[i] == lead, snapset_leaf_items(leaf)[i]);
+	return snapset_item_if(leaf->keys[i] == lead, (struct snapset_item *)&snapset_stand_in);
 }
 
 static __always_inline struct snapset_item *chromatic_seek(void *root, struct snapset_op *op,
@@ -22,8 +29,8 @@ static __always_inline struct snapset_item *chromatic_seek(void *root, struct sn
 	struct snapset_node *great = NULL, *grandparent = NULL, *parent = root;
 	unsigned long edge = snapset_load(&parent->fork.child[SNAPSET_RIGHT]);
 	const struct snapset_key key = snapset_op_key(op);
-	const struct snapset_pair *entry;
 	struct snapset_leaf *leaf;
+	unsigned int i;
 
 	while (!snapset_edge_is_leaf(edge)) {
 		great = grandparent;
@@ -36,9 +43,11 @@ static __always_inline struct snapset_item *chromatic_seek(void *root, struct sn
 	op->path[SNAPSET_LEAF] = leaf;
 	op->path[SNAPSET_GRANDPARENT] = grandparent;
 	op->path[SNAPSET_GREAT_GRANDPARENT] = great;
-	entry = snapset_leaf_search(leaf, key, tail);
-	op->word = entry - leaf->entries + snapset_pair_at_most(entry, key, tail);
-	return snapset_item_match(entry->item, entry->key, key, tail);
+	snapset_leaf_prefetch(leaf, SNAPSET_LEAF_BYTES);
+	i = snapset_leaf_search(leaf, key, tail);
+	op->word = i + snapset_leaf_at_most(leaf, i, key, tail);
+	op->vouched = !tail && !(snapset_leaf_doubts(leaf) & BIT(i));
+	return snapset_item_match(snapset_leaf_items(leaf)[i], leaf->keys[i], key, tail);
 }
 
 struct snapset_item *snapset_chromatic_seek(void *root, struct snapset_op *op)
@@ -47,23 +56,31 @@ struct snapset_item *snapset_chromatic_seek(void *root, struct snapset_op *op)
 				 chromatic_seek(root, op, 0);
 }
 
-static __always_inline bool visit(struct snapset_iter *iter, unsigned long edge)
+static __always_inline void look_ahead(unsigned long found, unsigned long before)
 {
-	const struct snapset_leaf *leaf = snapset_edge_leaf(edge);
-	const struct snapset_pair *entry, *end = leaf->entries + leaf->count;
+	const struct snapset_leaf *leaf = snapset_edge_leaf(before);
+	unsigned int i;
 
-	snapset_leaf_prefetch(leaf);
-	for (entry = leaf->entries; entry < end; entry++)
-		prefetch(entry->item);
-	for (entry = leaf->entries + !leaf->entries->item; entry < end; entry++)
-		if (!snapset_iter_pass(iter, entry->key, entry->item))
+	snapset_leaf_prefetch(snapset_edge_leaf(found), SNAPSET_LEAF_BYTES);
+	for (i = 0; leaf && i < leaf->count; i++)
+		prefetch(snapset_leaf_items(leaf)[i]);
+}
+
+static __always_inline bool visit(struct snapset_iter *iter, const void *target)
+{
+	const struct snapset_leaf *leaf = target;
+	struct snapset_item *const *items = snapset_leaf_items(leaf);
+	unsigned int i, count = leaf->count;
+
+	for (i = !items[0]; i < count; i++)
+		if (!snapset_iter_pass(iter, leaf->keys[i], items[i]))
 			return false;
 	return true;
 }
 
 static void chromatic_walk(void *root, struct snapset_walk *walk)
 {
-	snapset_tree_walk(root, sizeof(struct snapset_node), walk, visit);
+	snapset_tree_walk(root, sizeof(struct snapset_node), walk, look_ahead, visit);
 }
 
 static void free_leaf(const void *object, struct snapset_layout layout)
@@ -72,28 +89,28 @@ static void free_leaf(const void *object, struct snapset_layout layout)
 	unsigned int i;
 
 	for (i = 0; leaf && i < leaf->count; i++)
-		snapset_item_free(leaf->entries[i].item, layout);
+		snapset_item_free(snapset_leaf_items(leaf)[i], layout);
 	kfree(leaf);
 }
 
 static unsigned long make_leaf(struct snapset_op *op, const u64 *entries, size_t first,
 			       unsigned int count)
 {
-	struct snapset_leaf *leaf = snapset_leaf_start(op, count, SNAPSET_GFP);
+	struct snapset_leaf *leaf = snapset_leaf_alloc(op, count, !first, SNAPSET_GFP);
+	struct snapset_item **items;
+	unsigned int i;
 
 	if (!leaf)
 		return 0;
-	if (!first)
-		leaf->entries[leaf->count++] = (struct snapset_pair){};
-	while (leaf->count < count) {
-		struct snapset_item *item;
-
-		item = snapset_item_preload(op, entries, first + leaf->count - 1);
-		if (!item) {
+	items = memset(snapset_leaf_items(leaf), 0, count * sizeof(*items));
+	leaf->keys[0] = 0;
+	for (i = !first; i < count; i++) {
+		items[i] = snapset_item_preload(op, entries, first + i - 1);
+		if (!items[i]) {
 			free_leaf(leaf, op->layout);
 			return 0;
 		}
-		leaf->entries[leaf->count++] = (struct snapset_pair){ item->key, item };
+		leaf->keys[i] = items[i]->key;
 	}
 	return snapset_leaf_edge(leaf);
 }

@@ -3,45 +3,74 @@
  * Linking and unlinking in the chromatic tree. Most updates just replace a leaf. The
  * original's insertion splits a full one, and its deletion removes one that is empty
  * or fits into its sibling. The diagrams are as in rebalance.c.
+ *
+ * A copy inherits a leaf's doubts, which are read after the LLX of its parent.
  */
 #include "sets/chromatic.h"
 
-static void append(struct snapset_leaf *leaf, const struct snapset_leaf *from)
+/*
+ * Fill @count entries of @leaf, from @at on, with those of @from, from @start on. The
+ * ones from number @gap on are taken from @step further along. One loop, whose length
+ * does not depend on the key, is easier to predict.
+ */
+static __always_inline void fill(struct snapset_leaf *leaf, unsigned int at, unsigned int count,
+				 const struct snapset_leaf *from, unsigned int start,
+				 unsigned int gap, int step)
 {
+	struct snapset_item **to_items = snapset_leaf_items(leaf);
+	struct snapset_item *const *items = snapset_leaf_items(from);
 	unsigned int i;
 
-	for (i = 0; i < from->count; i++)
-		leaf->entries[leaf->count++] = from->entries[i];
+	for (i = start; i < start + count; i++, at++) {
+		unsigned int source = i + (i >= gap) * step;
+
+		leaf->keys[at] = from->keys[source];
+		to_items[at] = items[source];
+	}
 }
 
 /* Of the seek's leaf with @item added, copy the entries numbered @start to @end - 1. */
 static __always_inline struct snapset_leaf *
 copy_with(struct snapset_op *op, struct snapset_item *item, unsigned int start, unsigned int end)
 {
-	struct snapset_leaf *leaf = snapset_leaf_start(op, end - start, op->gfp);
 	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
-	const struct snapset_pair added = { op->key, item };
-	unsigned int i, rank = op->word;
+	unsigned int rank = op->word, doubts = snapset_leaf_doubts(old);
+	struct snapset_leaf *leaf;
 
+	/* Adding its high bits to a mask moves them up. */
+	doubts += doubts & -BIT(rank);
+	leaf = snapset_leaf_alloc(op, end - start, doubts >> start, op->gfp);
 	if (unlikely(!leaf))
 		return NULL;
-	/* One loop, whose length does not depend on the key, is easier to predict. */
-	leaf->count = end - start;
-	for (i = start; i < end; i++)
-		leaf->entries[i - start] = *(i == rank ? &added : &old->entries[i - (i > rank)]);
+	fill(leaf, 0, end - start, old, start, max(rank, 1U), -1);
+	if (rank >= start && rank < end) {
+		leaf->keys[rank - start] = op->key;
+		snapset_leaf_items(leaf)[rank - start] = item;
+		leaf->fresh = BIT(rank - start);
+	}
 	return leaf;
 }
 
-/* Add the entries of the seek's leaf, but for the one that it found. */
-static __always_inline void append_rest(struct snapset_leaf *leaf, const struct snapset_op *op)
+/* Copy the seek's leaf but for the entry that it found, and any @sibling on its @side. */
+static __always_inline struct snapset_leaf *
+copy_without(struct snapset_op *op, const struct snapset_leaf *sibling, int side)
 {
 	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
-	struct snapset_pair *to = &leaf->entries[leaf->count];
-	unsigned int i, count = old->count - 1, found = op->word - 1;
+	unsigned int rest = old->count - 1, more = sibling ? sibling->count : 0;
+	unsigned int at = side == SNAPSET_LEFT ? more : 0, others = side == SNAPSET_LEFT ? 0 : rest;
+	unsigned int found = op->word - 1, doubts = snapset_leaf_doubts(old);
+	struct snapset_leaf *leaf;
 
-	leaf->count += count;
-	for (i = 0; i < count; i++)
-		to[i] = old->entries[i + (i >= found)];
+	doubts = ((doubts & (BIT(found) - 1)) | (doubts >> 1 & -BIT(found))) << at;
+	if (sibling)
+		doubts |= snapset_leaf_doubts(sibling) << others;
+	leaf = snapset_leaf_alloc(op, rest + more, doubts, SNAPSET_GFP_NOW);
+	if (unlikely(!leaf))
+		return NULL;
+	fill(leaf, at, rest, old, 0, found, 1);
+	if (sibling)
+		fill(leaf, others, more, sibling, 0, 0, 0);
+	return leaf;
 }
 
 /* LLX the parent that the seek found, and check that it still has that leaf. */
@@ -51,26 +80,35 @@ static bool llx_parent(const struct snapset_op *op, struct snapset_llx *p)
 				  snapset_leaf_edge(op->path[SNAPSET_LEAF]), p);
 }
 
-/* Put @leaf in the place of the seek's. Returns 0 or -EAGAIN. */
-static int replace_leaf(struct snapset_op *op, struct snapset_leaf *leaf)
+/* Put @leaf, which may be the same, in the place of the seek's. */
+static bool swap_leaf(struct snapset_op *op, const struct snapset_llx *p,
+		      const struct snapset_leaf *leaf)
 {
 	struct snapset_edit edit __uninitialized;
-	struct snapset_llx p __uninitialized;
 
-	if (likely(llx_parent(op, &p))) {
-		snapset_edit_start(&edit, op, &p);
-		edit.scx.new = snapset_leaf_edge(leaf);
-		if (likely(snapset_scx(&edit.scx))) {
-			snapset_leaf_retire(op, op->path[SNAPSET_LEAF]);
-			return 0;
-		}
+	snapset_edit_start(&edit, op, p);
+	edit.scx.new = snapset_leaf_edge(leaf);
+	return snapset_scx(&edit.scx);
+}
+
+/* Put a copy, or NULL, in the place of the seek's leaf. Returns 0, -EAGAIN or -ENOMEM. */
+static int replace_leaf(struct snapset_op *op, const struct snapset_llx *p,
+			struct snapset_leaf *leaf)
+{
+	if (unlikely(!leaf))
+		return -ENOMEM;
+	if (unlikely(!swap_leaf(op, p, leaf))) {
+		snapset_leaf_discard(op, leaf);
+		return -EAGAIN;
 	}
-	snapset_leaf_discard(op, leaf);
-	return -EAGAIN;
+	snapset_leaf_retire(op, op->path[SNAPSET_LEAF]);
+	op->path[SNAPSET_LEAF] = leaf;
+	return 0;
 }
 
 /* leaf:w => node:w-1(left:1, right:1), each with half of the entries and @item */
-static noinline int split_leaf(void *root, struct snapset_op *op, struct snapset_item *item)
+static noinline int split_leaf(void *root, struct snapset_op *op, const struct snapset_llx *p,
+			       struct snapset_item *item)
 {
 	struct snapset_node *parent = op->path[SNAPSET_PARENT];
 	struct snapset_leaf *old = op->path[SNAPSET_LEAF], *left, *right;
@@ -78,18 +116,15 @@ static noinline int split_leaf(void *root, struct snapset_op *op, struct snapset
 	unsigned int count = old->count + 1, half = max(old->count / 2, 1U);
 	struct snapset_edit edit __uninitialized;
 	struct snapset_sub top;
-	struct snapset_llx p;
 	int err = -ENOMEM;
 
-	if (!llx_parent(op, &p))
-		return -EAGAIN;
-	snapset_edit_start(&edit, op, &p);
+	snapset_edit_start(&edit, op, p);
 	left = copy_with(op, item, 0, half);
 	right = left ? copy_with(op, item, half, count) : NULL;
 	if (right) {
 		u32 weight = parent->leaf_weight[edit.scx.side] - 1;
 
-		top = snapset_edit_make(&edit, snapset_item_key(right->entries[0].item),
+		top = snapset_edit_make(&edit, snapset_item_key(snapset_leaf_items(right)[0]),
 					snapset_weight_under(parent, weight), SNAPSET_LEFT,
 					(struct snapset_sub){ snapset_leaf_edge(left), 1 },
 					(struct snapset_sub){ snapset_leaf_edge(right), 1 });
@@ -101,20 +136,50 @@ static noinline int split_leaf(void *root, struct snapset_op *op, struct snapset
 		return err;
 	}
 	snapset_leaf_retire(op, old);
+	op->path[SNAPSET_LEAF] = op->word < half ? left : right;
 	snapset_pause(SNAPSET_AT_LEAF_SPLIT, op->key);
 	if (snapset_violates(parent, top.weight))
 		snapset_chromatic_cleanup(root, op);
 	return 0;
 }
 
+/* On success, op->path has the leaf with @item, for snapset_chromatic_vouch(). */
 int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item)
+{
+	const struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
+	struct snapset_llx p __uninitialized;
+
+	if (unlikely(!llx_parent(op, &p)))
+		return -EAGAIN;
+	if (unlikely(leaf->count >= SNAPSET_LEAF_ENTRIES))
+		return split_leaf(root, op, &p, item);
+	return replace_leaf(op, &p, copy_with(op, item, 0, leaf->count + 1));
+}
+
+/* If the leaf has been copied already, searches for that key will keep reading its item. */
+void snapset_chromatic_vouch(const struct snapset_op *op)
 {
 	struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
 
-	if (unlikely(leaf->count >= SNAPSET_LEAF_ENTRIES))
-		return split_leaf(root, op, item);
-	leaf = copy_with(op, item, 0, leaf->count + 1);
-	return likely(leaf) ? replace_leaf(op, leaf) : -ENOMEM;
+	/* V1: the report before the word for it; pairs with snapset_leaf_doubts(). */
+	smp_store_release(&leaf->fresh, 0);
+}
+
+/* An SCX that changes nothing defeats all who copied the leaf without the doubt. */
+bool snapset_chromatic_doubt(void *root, struct snapset_op *op, const struct snapset_item *item)
+{
+	struct snapset_llx p __uninitialized;
+
+	prefetchw(item);
+	do {
+		struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
+
+		/* The SCX orders it before the mark, and S1 before every later copy. */
+		atomic_or(BIT(op->word - 1), &leaf->doubts);
+		if (likely(llx_parent(op, &p) && swap_leaf(op, &p, leaf)))
+			return true;
+	} while (snapset_chromatic_seek(root, op) == item);
+	return false;
 }
 
 /*
@@ -170,36 +235,29 @@ static int remove_parent(void *root, struct snapset_op *op, const struct snapset
  * Do away with the seek's leaf, which is to keep @rest entries. Returns -E2BIG if
  * those have nowhere to go. The top leaf has no sibling, and it keeps bottom.
  */
-static noinline int remove_leaf(void *root, struct snapset_op *op, unsigned int rest)
+static noinline int remove_leaf(void *root, struct snapset_op *op, const struct snapset_llx *p,
+				unsigned int rest)
 {
 	const struct snapset_node *parent = op->path[SNAPSET_PARENT];
 	int err, side = snapset_node_side(parent, op);
 	struct snapset_leaf *sibling, *merged;
 	struct snapset_sub heir;
-	struct snapset_llx p;
 
 	if (parent->sentinel)
 		return -E2BIG;
-	if (!llx_parent(op, &p))
-		return -EAGAIN;
-	heir = snapset_llx_sub(&p, !side);
+	heir = snapset_llx_sub(p, !side);
 	if (!rest)
-		return remove_parent(root, op, &p, heir);
+		return remove_parent(root, op, p, heir);
 
 	sibling = snapset_edge_leaf(heir.edge);
 	if (!snapset_edge_is_leaf(heir.edge) || rest + sibling->count > SNAPSET_LEAF_AMPLE)
 		return -E2BIG;
-	merged = snapset_leaf_start(op, rest + sibling->count, SNAPSET_GFP_NOW);
+	merged = copy_without(op, sibling, !side);
 	if (!merged)
 		return -ENOMEM;
-	if (side == SNAPSET_LEFT)
-		append_rest(merged, op);
-	append(merged, sibling);
-	if (side == SNAPSET_RIGHT)
-		append_rest(merged, op);
 
 	heir.edge = snapset_leaf_edge(merged);
-	err = remove_parent(root, op, &p, heir);
+	err = remove_parent(root, op, p, heir);
 	if (err) {
 		snapset_leaf_discard(op, merged);
 		return err;
@@ -212,21 +270,20 @@ static noinline int remove_leaf(void *root, struct snapset_op *op, unsigned int 
 /* Remove the entry that the seek found. Returns 0, -EAGAIN or -ENOMEM. */
 static int remove_entry(void *root, struct snapset_op *op)
 {
-	struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
+	const struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
+	struct snapset_llx p __uninitialized;
 	unsigned int rest = leaf->count - 1;
 
+	if (unlikely(!llx_parent(op, &p)))
+		return -EAGAIN;
 	if (unlikely(rest <= SNAPSET_LEAF_FEW)) {
-		int err = remove_leaf(root, op, rest);
+		int err = remove_leaf(root, op, &p, rest);
 
 		/* A merge is optional, and a copy needs less memory. */
 		if (!rest || (err != -E2BIG && err != -ENOMEM))
 			return err;
 	}
-	leaf = snapset_leaf_start(op, rest, SNAPSET_GFP_NOW);
-	if (unlikely(!leaf))
-		return -ENOMEM;
-	append_rest(leaf, op);
-	return replace_leaf(op, leaf);
+	return replace_leaf(op, &p, copy_without(op, NULL, SNAPSET_RIGHT));
 }
 
 int snapset_chromatic_unlink(void *root, struct snapset_op *op, struct snapset_item *item)

@@ -3,10 +3,10 @@
  * The item, which the paper calls a node: one stay of one key in a set.
  *
  * A set moves pointers to an item but never copies it, and looks only at its key.
- * What follows the key belongs to the core, and sets leave it to these functions:
+ * The rest belongs to the core, and sets leave it to these functions:
  *
- *	without values:	link, key, cell
- *	with values:	link, key, word ---> link, cell, value
+ *	without values:	cell, key
+ *	with values:	id, key, word ---> cell, value
  *
  * The word holds the mark and a pointer to the current cell, so that one cmpxchg
  * decides between all who would change the value or delete the key.
@@ -19,60 +19,38 @@
 #include <linux/rcupdate.h>
 #include <linux/sched/signal.h>
 
+#include "sets/cell.h"
 #include "sets/op.h"
 
 #define SNAPSET_WORD_MARKED	1UL
 
 /**
  * struct snapset_item - a key, from its insertion to its deletion
- * @link: for snapset_retire()
+ * @cell: its number is the item's id, which is never reused within one structure.
+ *	With values it serves only for that, and is SETTLED until the item is retired.
  * @key: the key's lead, which its tail follows
  */
 struct snapset_item {
-	struct llist_node link;
+	struct snapset_cell cell;
 	u64 key;
 };
 
 /**
- * struct snapset_cell - an item's state, for as long as it has one value
- * @id: the item's; never reused within one structure, and below 2^63
- * @marked: without values: the item is logically deleted
- * @version: with values: one more than that of the cell before, modulo 2^32
- * @settled: the cell has been reported to any collector that needs it
- * @reported: so has the item's deletion
- *
- * Each flag changes once, from false to true, and nothing else changes. They are
- * separate so that only the mark needs an atomic instruction.
+ * struct snapset_box - a cell with a value
+ * @cell: its number is the version: one more than that of the cell before, modulo 2^32
+ * @value: padded with zeros
  */
-struct snapset_cell {
-	u64 id;
-	union {
-		int marked;
-		u32 version;
-	};
-	bool settled;
-	bool reported;
-};
-
-/* A cell with a value, which is padded with zeros. */
 struct snapset_box {
-	struct llist_node link;
 	struct snapset_cell cell;
 	u64 value[];
 };
 
-/* The whole of an item whose key is one word and which has no value. */
-struct snapset_plain_item {
-	struct snapset_item item;
-	struct snapset_cell cell;
-};
-
-/* A stand-in for no item, which can be read like a plain one. Settled, and never marked. */
-extern const struct snapset_plain_item snapset_no_item;
+/* Stands in for no item, or for one that is vouched for. Plain, settled and never marked. */
+extern const struct snapset_item snapset_stand_in;
 
 static __always_inline size_t snapset_item_bytes(struct snapset_layout layout)
 {
-	return snapset_is_plain(layout) ? sizeof(struct snapset_plain_item) : layout.item_bytes;
+	return snapset_is_plain(layout) ? sizeof(struct snapset_item) : layout.item_bytes;
 }
 
 static __always_inline u64 *snapset_item_tail(const struct snapset_item *item)
@@ -97,7 +75,7 @@ static __always_inline struct snapset_item *snapset_item_if(bool match, struct s
 static __always_inline const struct snapset_item *
 snapset_item_readable(const struct snapset_item *item)
 {
-	return (const void *)((unsigned long)item | ((unsigned long)&snapset_no_item & -!item));
+	return (const void *)((unsigned long)item | ((unsigned long)&snapset_stand_in & -!item));
 }
 
 /* @item, which may be NULL, if it holds @key, given that its own lead is @lead. */
@@ -110,8 +88,8 @@ snapset_item_match(struct snapset_item *item, u64 lead, struct snapset_key key, 
 	return item;
 }
 
-/* Where the item's word is, or without values its cell. */
-static __always_inline void *snapset_item_state(const struct snapset_item *item,
+/* Where the word of an item with a value is. */
+static __always_inline void *snapset_word_place(const struct snapset_item *item,
 						struct snapset_layout layout)
 {
 	return snapset_item_tail(item) + layout.tail;
@@ -121,10 +99,12 @@ static __always_inline void *snapset_item_state(const struct snapset_item *item,
 static __always_inline unsigned long snapset_item_word(const struct snapset_item *item,
 						       struct snapset_layout layout)
 {
-	struct snapset_cell __rcu **word = snapset_item_state(item, layout);
+	struct snapset_cell __rcu **word = snapset_word_place(item, layout);
 
+	if (!layout.value)
+		return (unsigned long)&item->cell;
 	/* B12: pairs with the cmpxchg() in swap_cell(). Raw, as freeing needs no section. */
-	return layout.value ? (unsigned long)rcu_dereference_raw(*word) : (unsigned long)word;
+	return (unsigned long)rcu_dereference_raw(*word);
 }
 
 static __always_inline struct snapset_cell *snapset_word_cell(unsigned long word,
@@ -133,11 +113,11 @@ static __always_inline struct snapset_cell *snapset_word_cell(unsigned long word
 	return (struct snapset_cell *)(layout.value ? word & ~SNAPSET_WORD_MARKED : word);
 }
 
-/* Unordered: whoever acts on a mark goes on to B2, B7, B8 or B10. */
-static __always_inline bool snapset_word_marked(unsigned long word, struct snapset_layout layout)
+/* Whether an item is marked, given its @word and the @state of that word's cell. */
+static __always_inline bool snapset_is_marked(unsigned long word, unsigned long state,
+					      struct snapset_layout layout)
 {
-	return layout.value ? word & SNAPSET_WORD_MARKED :
-			      READ_ONCE(snapset_word_cell(word, layout)->marked);
+	return layout.value ? word & SNAPSET_WORD_MARKED : snapset_phase(state) < SNAPSET_FRESH;
 }
 
 static __always_inline struct snapset_box *snapset_cell_box(const struct snapset_cell *cell)
@@ -155,26 +135,25 @@ static inline struct snapset_box *snapset_item_box(const struct snapset_item *it
 /* Fill in an item, all but its value, and return its cell. @box is for values only. */
 static __always_inline struct snapset_cell *
 snapset_item_init(struct snapset_item *item, struct snapset_box *box, struct snapset_layout layout,
-		  struct snapset_key key, u64 id)
+		  struct snapset_key key, u64 id, enum snapset_phase phase)
 {
-	struct snapset_cell *cell = snapset_item_state(item, layout);
-
 	item->key = key.lead;
 	snapset_copy_words(snapset_item_tail(item), key.tail, layout.tail);
-	if (layout.value) {
-		*(unsigned long *)cell = (unsigned long)&box->cell;
-		cell = &box->cell;
-	}
-	*cell = (struct snapset_cell){ .id = id };
-	return cell;
+	snapset_cell_init(&item->cell, id, layout.value ? SNAPSET_SETTLED : phase);
+	if (!layout.value)
+		return &item->cell;
+	snapset_cell_init(&box->cell, 0, phase);
+	*(unsigned long *)snapset_word_place(item, layout) = (unsigned long)&box->cell;
+	return &box->cell;
 }
 
 /* A marked item's word no longer changes, so its last cell goes with it. */
 static __always_inline void snapset_item_retire(struct snapset_op *op, struct snapset_item *item)
 {
 	if (op->layout.value)
-		snapset_retire(op, &snapset_item_box(item, op->layout)->link, op->layout.box_bytes);
-	snapset_retire(op, &item->link, snapset_item_bytes(op->layout));
+		snapset_retire(op, &snapset_item_box(item, op->layout)->cell.link,
+			       op->layout.box_bytes);
+	snapset_retire(op, &item->cell.link, snapset_item_bytes(op->layout));
 }
 
 /* Free an item that no other thread can reach, or nothing if it is NULL. */
@@ -217,7 +196,7 @@ snapset_item_preload(struct snapset_op *op, const u64 *entries, size_t index)
 	}
 	item = snapset_alloc(op, snapset_item_bytes(layout), SNAPSET_GFP);
 	if (item)
-		snapset_item_init(item, box, layout, snapset_key_at(entry), index)->settled = true;
+		snapset_item_init(item, box, layout, snapset_key_at(entry), index, SNAPSET_SETTLED);
 	else
 		kfree(box);
 	return item;

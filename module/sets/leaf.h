@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A leaf of the chromatic tree: a short sorted array that never changes once it is
- * in the tree. An update replaces it by a copy.
+ * A leaf of the chromatic tree: a short sorted array whose entries never change once
+ * it is in the tree. An update replaces it by a copy.
  *
  * With several keys to a leaf, the nodes are few enough to stay in the cache, a
  * search ends with misses that overlap, and most updates need no rebalancing.
@@ -16,8 +16,9 @@
 
 #include "sets/tree.h"
 
-/* The most entries in a leaf, which then has 256 bytes. */
+/* The most entries in a leaf, and its size then. */
 #define SNAPSET_LEAF_MAX	15U
+#define SNAPSET_LEAF_BYTES	256
 
 /* Tests lower it, to as little as 1. */
 #ifndef SNAPSET_LEAF_ENTRIES
@@ -31,19 +32,23 @@
 #define SNAPSET_LEAF_FEW	((SNAPSET_LEAF_ENTRIES + 1) / 4)
 #define SNAPSET_LEAF_AMPLE	(SNAPSET_LEAF_ENTRIES - SNAPSET_LEAF_FEW)
 
-/*
- * Bottom is the first entry of the leftmost leaf, with key 0 and no item. The key is
- * only the lead; ties are settled in the item.
+/**
+ * struct snapset_leaf - some keys, and then a pointer to each one's item
+ * @link: for snapset_retire()
+ * @count: the number of entries
+ * @fresh: the bit of the entry that this copy added, until its inserter has settled it
+ * @doubts: a bit for each entry whose item may be marked, or was fresh in an earlier
+ *	copy. Bits are never cleared. The leaf vouches for all entries in neither mask.
+ *	The masks mean something only in a plain set.
+ * @keys: only the leads; ties are settled in the items. Bottom is the first entry of
+ *	the leftmost leaf, with key 0 and no item, and is always in doubt.
  */
-struct snapset_pair {
-	u64 key;
-	struct snapset_item *item;
-};
-
 struct snapset_leaf {
 	struct llist_node link;
-	unsigned int count;
-	struct snapset_pair entries[];
+	u16 count;
+	u16 fresh;
+	atomic_t doubts;
+	u64 keys[];
 };
 
 static inline struct snapset_leaf *snapset_edge_leaf(unsigned long edge)
@@ -51,60 +56,76 @@ static inline struct snapset_leaf *snapset_edge_leaf(unsigned long edge)
 	return snapset_edge_target(edge);
 }
 
-static inline size_t snapset_leaf_bytes(unsigned int count)
+static __always_inline struct snapset_item **snapset_leaf_items(const struct snapset_leaf *leaf)
 {
-	const struct snapset_leaf *leaf = NULL;
-
-	return roundup_pow_of_two(sizeof(*leaf) + count * sizeof(*leaf->entries));
+	return (struct snapset_item **)(leaf->keys + leaf->count);
 }
 
-/* Start to load the lines that a full leaf has after its first. */
-static __always_inline void snapset_leaf_prefetch(const struct snapset_leaf *leaf)
+/* The entries that the leaf does not vouch for. */
+static __always_inline unsigned int snapset_leaf_doubts(const struct snapset_leaf *leaf)
+{
+	/* V1: pairs with snapset_chromatic_vouch(). */
+	unsigned int fresh = smp_load_acquire(&leaf->fresh);
+
+	return fresh | atomic_read(&leaf->doubts);
+}
+
+static inline size_t snapset_leaf_bytes(unsigned int count)
+{
+	size_t bytes = sizeof(struct snapset_leaf) + count * (sizeof(u64) + sizeof(void *));
+
+	/* Most leaves have eight to eleven entries, and kmalloc() has a size for those. */
+	return bytes > 128 && bytes <= 192 ? 192 : roundup_pow_of_two(bytes);
+}
+
+/* Start to load the lines after the first that a leaf has in its first so many @bytes. */
+static __always_inline void snapset_leaf_prefetch(const struct snapset_leaf *leaf, size_t bytes)
 {
 	size_t offset;
 
-	for (offset = L1_CACHE_BYTES; offset < snapset_leaf_bytes(SNAPSET_LEAF_MAX);
-	     offset += L1_CACHE_BYTES)
+	for (offset = L1_CACHE_BYTES; offset < bytes; offset += L1_CACHE_BYTES)
 		prefetch((const char *)leaf + offset);
 }
 
-static __always_inline bool snapset_pair_at_most(const struct snapset_pair *pair,
+static __always_inline bool snapset_leaf_at_most(const struct snapset_leaf *leaf, unsigned int i,
 						 struct snapset_key key, unsigned int tail)
 {
-	if (tail && pair->key == key.lead && pair->item)
-		return snapset_tail_cmp(snapset_item_tail(pair->item), key.tail, tail) <= 0;
-	return pair->key <= key.lead;
+	if (tail && leaf->keys[i] == key.lead && snapset_leaf_items(leaf)[i])
+		return snapset_tail_cmp(snapset_item_tail(snapset_leaf_items(leaf)[i]), key.tail,
+					tail) <= 0;
+	return leaf->keys[i] <= key.lead;
 }
 
 /* The last entry whose key is at most @key, or else the first. Only a tie takes a branch. */
-static __always_inline const struct snapset_pair *
-snapset_leaf_search(const struct snapset_leaf *leaf, struct snapset_key key, unsigned int tail)
+static __always_inline unsigned int snapset_leaf_search(const struct snapset_leaf *leaf,
+							struct snapset_key key, unsigned int tail)
 {
-	const struct snapset_pair *entry = leaf->entries, *last = entry + leaf->count - 1;
-	unsigned int step;
+	unsigned int step, i = 0, last = leaf->count - 1;
 
 	BUILD_BUG_ON(SNAPSET_LEAF_MAX & (SNAPSET_LEAF_MAX + 1));
-	snapset_leaf_prefetch(leaf);
 	for (step = (SNAPSET_LEAF_MAX + 1) / 2; step; step /= 2) {
-		const struct snapset_pair *probe = min(entry + step, last);
+		unsigned int probe = min(i + step, last);
 
-		entry = snapset_pair_at_most(probe, key, tail) ? probe : entry;
+		i = snapset_leaf_at_most(leaf, probe, key, tail) ? probe : i;
 	}
-	return entry;
+	return i;
 }
 
-/* Start a leaf for exactly @count entries. Returns NULL if there is no memory. */
-static inline struct snapset_leaf *snapset_leaf_start(struct snapset_op *op, unsigned int count,
-						      gfp_t gfp)
+/* Allocate a leaf for @count entries, with those @doubts. Returns NULL if there is no memory. */
+static inline struct snapset_leaf *snapset_leaf_alloc(struct snapset_op *op, unsigned int count,
+						      unsigned int doubts, gfp_t gfp)
 {
 	struct snapset_leaf *leaf = snapset_alloc(op, snapset_leaf_bytes(count), gfp);
 
-	if (likely(leaf))
-		leaf->count = 0;
+	if (likely(leaf)) {
+		leaf->count = count;
+		leaf->fresh = 0;
+		atomic_set(&leaf->doubts, doubts & (BIT(count) - 1));
+	}
 	return leaf;
 }
 
-/* Dispose of a leaf that is complete but was never published, or of NULL. */
+/* Dispose of a leaf that was never published, or of NULL. */
 static inline void snapset_leaf_discard(struct snapset_op *op, struct snapset_leaf *leaf)
 {
 	if (leaf)

@@ -158,7 +158,7 @@ bool snapset_llx(struct snapset_node *node, struct snapset_llx *llx)
  * Context: Inside the RCU read-side section of the LLXs. Not in NMI.
  * Return: True if it was done; a full barrier has then followed the change, and
  * the caller must retire the removed nodes. If false, no other thread has
- * followed @scx->new, so the caller may free it at once.
+ * followed @scx->new, so the caller may free it at once, unless it is @scx->old.
  */
 bool snapset_scx(const struct snapset_scx *scx)
 {

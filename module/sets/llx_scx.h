@@ -48,7 +48,7 @@ struct snapset_llx {
  * @count: number of nodes
  * @side: the edge of @nodes[0] to change
  * @old: its value at the LLX
- * @new: a node or leaf that has never been in the tree
+ * @new: a node or leaf that has never been in the tree, or @old
  * @nodes: top-down and left to right; each after the first is a child of an
  *	earlier one, as its LLX saw it
  * @seen: the info that each LLX returned

@@ -72,6 +72,7 @@ static __always_inline unsigned int snapset_entry_words(struct snapset_layout la
  * @retired: objects made unreachable, to be freed after a grace period
  * @retired_tail: the last of them
  * @retired_bytes: their size
+ * @vouched: the set, if plain, vouches for the item that the seek found
  * @needs_rehash: the set asks for a call to its rehash()
  * @backoff: the caller should slow down, if it may sleep
  */
@@ -86,6 +87,7 @@ struct snapset_op {
 	struct llist_node *retired;
 	struct llist_node *retired_tail;
 	size_t retired_bytes;
+	bool vouched;
 	bool needs_rehash;
 	bool backoff;
 };
@@ -108,6 +110,7 @@ static __always_inline void snapset_op_init(struct snapset_op *op, struct snapse
 	op->bytes = 0;
 	op->retired = NULL;
 	op->retired_bytes = 0;
+	op->vouched = false;
 	op->needs_rehash = false;
 	op->backoff = false;
 }
@@ -161,14 +164,14 @@ static inline void snapset_discard(struct snapset_op *op, void *object,
 
 /*
  * Free an object after a grace period. @link is its first member, which readers
- * ignore. Only the thread whose step made the object unreachable may call this.
+ * ignore, but see cell.h. Only the thread whose step made it unreachable may call this.
  */
 static inline void snapset_retire(struct snapset_op *op, struct llist_node *link,
 				  size_t size)
 {
 	if (!op->retired)
 		op->retired_tail = link;
-	link->next = op->retired;
+	WRITE_ONCE(link->next, op->retired);
 	op->retired = link;
 	op->retired_bytes += size;
 	op->bytes -= size;

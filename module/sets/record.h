@@ -9,7 +9,7 @@
  * struct snapset_record - the start of a record, and the whole of a plain one
  * @id: the item's
  * @key: the first word of its entry. The rest follows and then, if there is a
- *	value, a word with the cell's version.
+ *	value, a word that in a report has the cell's version.
  */
 struct snapset_record {
 	u64 id;
@@ -56,19 +56,26 @@ static inline bool snapset_record_newer(const struct snapset_record *a,
 	       (s32)(snapset_record_entry(a)[version] - snapset_record_entry(b)[version]) > 0;
 }
 
+/* What goes into a record. Retiring overwrites the numbers, so they are copies. */
+struct snapset_sight {
+	const struct snapset_item *item;
+	const struct snapset_cell *cell;
+	u64 id;
+	u32 version;
+};
+
 static __always_inline void snapset_record_fill(struct snapset_record *record,
-						const struct snapset_item *item,
-						const struct snapset_cell *cell,
+						const struct snapset_sight *sight,
 						struct snapset_layout layout)
 {
 	u64 *word = snapset_record_entry(record);
 
-	record->id = cell->id;
-	*word++ = item->key;
-	word = snapset_copy_words(word, snapset_item_tail(item), layout.tail);
+	record->id = sight->id;
+	*word++ = sight->item->key;
+	word = snapset_copy_words(word, snapset_item_tail(sight->item), layout.tail);
 	if (layout.value) {
-		word = snapset_copy_words(word, snapset_cell_box(cell)->value, layout.value);
-		*word = cell->version;
+		word = snapset_copy_words(word, snapset_cell_box(sight->cell)->value, layout.value);
+		*word = sight->version;
 	}
 }
 

@@ -24,7 +24,8 @@ struct snapset_iter {
 	unsigned int budget;
 };
 
-typedef bool snapset_visit_fn(struct snapset_iter *iter, unsigned long edge);
+typedef void snapset_ahead_fn(unsigned long found, unsigned long before);
+typedef bool snapset_visit_fn(struct snapset_iter *iter, const void *leaf);
 
 /* Pass @item, whose key has that @lead. Returns false if the slice must end. */
 static __always_inline bool snapset_iter_pass(struct snapset_iter *iter, u64 lead,
@@ -49,12 +50,13 @@ static __always_inline bool snapset_iter_pass(struct snapset_iter *iter, u64 lea
 
 static __always_inline void snapset_tree_slice(void *root, size_t size, struct snapset_walk *walk,
 					       struct snapset_layout layout,
-					       snapset_visit_fn *visit)
+					       snapset_ahead_fn *ahead, snapset_visit_fn *visit)
 {
 	struct snapset_iter iter = { *walk, SNAPSET_WALK_SLICE };
 	unsigned long stack[SNAPSET_WALK_STACK], edge = (unsigned long)root;
 	const struct snapset_range *range = &iter.walk.range;
-	unsigned int top = 0, oldest = 0;
+	unsigned long due = SNAPSET_EDGE_BOTTOM, before = SNAPSET_EDGE_BOTTOM;
+	unsigned int top = 0, oldest = 0, waiting = 2;
 
 	iter.walk.layout = layout;
 	for (;;) {
@@ -72,13 +74,22 @@ static __always_inline void snapset_tree_slice(void *root, size_t size, struct s
 			}
 			edge = snapset_load(&fork->child[SNAPSET_LEFT]);
 		}
-		if (!visit(&iter, edge))
+		/* Each leaf waits for two more to be found, so that their misses overlap. */
+		prefetch(snapset_edge_target(edge));
+		if (ahead)
+			ahead(edge, before);
+		if (snapset_edge_target(due) && !visit(&iter, snapset_edge_target(due)))
 			break;
-		if (top == oldest) {
+		due = before;
+		before = edge;
+		if (top != oldest) {
+			edge = stack[--top % SNAPSET_WALK_STACK];
+		} else if (waiting--) {
+			edge = SNAPSET_EDGE_BOTTOM;
+		} else {
 			iter.walk.done = !top;
 			break;
 		}
-		edge = stack[--top % SNAPSET_WALK_STACK];
 	}
 	*walk = iter.walk;
 }
@@ -88,7 +99,9 @@ static __always_inline void snapset_tree_slice(void *root, size_t size, struct s
  * @root: the tree
  * @size: of its forks
  * @walk: the walk
- * @visit: passes each item of the leaf at an edge, until that returns false
+ * @ahead: optional; starts to load the rest of a leaf, and the items of the one before.
+ *	Either edge may be bottom's.
+ * @visit: passes each item of a leaf, until that returns false
  *
  * No update changes a fork or a leaf that it removes, so each key that stays in the
  * set stays reachable from the edge at which the walk left it for later. Only keys
@@ -100,12 +113,12 @@ static __always_inline void snapset_tree_slice(void *root, size_t size, struct s
  * Context: Inside an RCU read-side section.
  */
 static __always_inline void snapset_tree_walk(void *root, size_t size, struct snapset_walk *walk,
-					      snapset_visit_fn *visit)
+					      snapset_ahead_fn *ahead, snapset_visit_fn *visit)
 {
 	if (snapset_is_plain(walk->layout))
-		snapset_tree_slice(root, size, walk, SNAPSET_PLAIN, visit);
+		snapset_tree_slice(root, size, walk, SNAPSET_PLAIN, ahead, visit);
 	else
-		snapset_tree_slice(root, size, walk, walk->layout, visit);
+		snapset_tree_slice(root, size, walk, walk->layout, ahead, visit);
 }
 
 #endif /* _SNAPSET_TREE_WALK_H */

@@ -42,15 +42,22 @@ static __always_inline bool snapset_walk_take(struct snapset_walk *walk,
 					      const struct snapset_item *item)
 {
 	struct snapset_record *record = walk->next;
-	unsigned long word;
+	struct snapset_sight sight = { item };
+	unsigned long word, state;
+	bool present;
 
 	if (unlikely(record == walk->end)) {
 		walk->full = true;
 		return false;
 	}
 	word = snapset_item_word(item, layout);
-	snapset_record_fill(record, item, snapset_word_cell(word, layout), layout);
-	walk->next = snapset_record_at(record, !snapset_word_marked(word, layout), layout);
+	/* Unordered: whoever acts on a walk goes on to B8, or has waited for a grace period. */
+	state = READ_ONCE(item->cell.state);
+	sight.cell = snapset_word_cell(word, layout);
+	sight.id = snapset_cell_number(&item->cell, state);
+	snapset_record_fill(record, &sight, layout);
+	present = !snapset_is_marked(word, state, layout) && snapset_phase(state) != SNAPSET_GONE;
+	walk->next = snapset_record_at(record, present, layout);
 	snapset_pause(SNAPSET_AT_WALK_ITEM, item->key);
 	return true;
 }

@@ -63,11 +63,11 @@ void explore_in_section(const char *where);
 #define xchg(p, v)			explore_do(EXPLORE_XCHG, p, v, 0, __ATOMIC_SEQ_CST)
 #define cmpxchg(p, old, new)		explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_SEQ_CST)
 #define cmpxchg_relaxed(p, old, new)	explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_RELAXED)
+#define cmpxchg_release(p, old, new)	explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_RELEASE)
 
 /* For mutants. */
 #define xchg_release(p, v)		explore_do(EXPLORE_XCHG, p, v, 0, __ATOMIC_RELEASE)
 #define xchg_acquire(p, v)		explore_do(EXPLORE_XCHG, p, v, 0, __ATOMIC_ACQUIRE)
-#define cmpxchg_release(p, old, new)	explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_RELEASE)
 #define cmpxchg_acquire(p, old, new)	explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_ACQUIRE)
 
 #define rcu_dereference(p) \

@@ -46,11 +46,12 @@ static void check_item(struct survey *survey, const struct snapset_item *item)
 	word = snapset_item_word(item, layout);
 	cell = snapset_word_cell(word, layout);
 	memory_check(cell, sizeof(*cell));
-	marked = snapset_word_marked(word, layout);
+	marked = snapset_is_marked(word, cell->state, layout);
 
 	REQUIRE(!(survey->linked & BIT_ULL(key)), "two items have one key");
 	REQUIRE(!marked || !survey->complete, "a marked item is still linked");
-	REQUIRE(marked ? cell->reported : cell->settled, "an item owes a report");
+	REQUIRE(snapset_phase(cell->state) == (marked ? SNAPSET_GONE : SNAPSET_SETTLED),
+		"an item owes a report");
 	REQUIRE(marked || !survey->due || survey->due <= snapset_cell_deadline(cell, layout),
 		"the sweeper will miss a deadline");
 	survey->linked |= BIT_ULL(key);
@@ -73,15 +74,14 @@ static void check_leaf(struct survey *survey, const struct snapset_leaf *leaf, u
 	memory_check(leaf, snapset_leaf_bytes(leaf->count));
 	REQUIRE(leaf->count && leaf->count <= SNAPSET_LEAF_ENTRIES, "a leaf has a wrong size");
 	for (i = 0; i < leaf->count; i++) {
-		const struct snapset_pair *entry = &leaf->entries[i];
+		const struct snapset_item *item = snapset_leaf_items(leaf)[i];
 
-		REQUIRE(!entry->item == !survey->entries++, "bottom is not the first entry");
-		REQUIRE(entry->key == (entry->item ? entry->item->key : 0),
-			"an entry's key is not its item's");
-		if (entry->item) {
-			REQUIRE(survey->linked < key_bit(snapset_item_key(entry->item)),
+		REQUIRE(!item == !survey->entries++, "bottom is not the first entry");
+		REQUIRE(leaf->keys[i] == (item ? item->key : 0), "a key is not its item's");
+		if (item) {
+			REQUIRE(survey->linked < key_bit(snapset_item_key(item)),
 				"a leaf is not sorted");
-			check_key(survey, entry->item, reach);
+			check_key(survey, item, reach);
 		}
 	}
 }

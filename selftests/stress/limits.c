@@ -92,6 +92,41 @@ void test_wide_sets_fit_a_view(u32 kind)
 	snapset_put(set);
 }
 
+static size_t fill_to_the_limit(struct snapset *set)
+{
+	size_t count = 0;
+	int ret;
+
+	while ((ret = snapset_insert(set, filler(count), GFP_KERNEL)) == 1)
+		count++;
+	CHECK(ret == -ENOMEM);
+	return count;
+}
+
+void test_plain_sets_fit_a_view(u32 kind)
+{
+	struct snapset *set = must_create(kind, 0);
+	struct snapset_view *old;
+	size_t count;
+
+	/* In the proportion of the defaults. */
+	snapset_limits.view_bytes = SZ_1M;
+	snapset_limits.set_bytes = SZ_1M / 2 * 9;
+	count = fill_to_the_limit(set);
+	CHECK(count * sizeof(u64) < SZ_1M / 16 * 15);
+	check_filled(whole(set), count);
+	CHECK(!snapset_replace(set, NULL, 0, &old));
+	check_filled(old, count);
+	snapset_put(set);
+	snapset_core_drain();
+
+	/* The limit on views alone does not stop one. */
+	set = must_create(kind, 0);
+	snapset_limits.view_bytes = SZ_4K;
+	CHECK(fill_to_the_limit(set) > snapset_limits.set_bytes / 64);
+	snapset_put(set);
+}
+
 static struct snapset_budget hog;
 
 static void release_hog(struct snapset *set)

@@ -70,6 +70,7 @@ extern unsigned long shim_ticks;
 #define shim_add_release(p, v)		__atomic_add_fetch(p, v, __ATOMIC_RELEASE)
 #define cmpxchg(p, old, new)		__sync_val_compare_and_swap(p, old, new)
 #define cmpxchg_relaxed			cmpxchg
+#define cmpxchg_release			cmpxchg
 #define xchg(p, v)			uatomic_xchg(p, v)
 
 #define shim_local_add_return(p, v)	(*(p) += (v))

@@ -36,18 +36,19 @@ static noinline int bare_try_insert(void *handle, u64 key)
 			break;
 		op.gfp = SNAPSET_GFP_TRY;
 		if (!item)
-			item = snapset_kmalloc(sizeof(struct snapset_plain_item), op.gfp);
+			item = snapset_kmalloc(sizeof(struct snapset_item), op.gfp);
 		if (unlikely(!item)) {
 			ret = -ENOMEM;
 			break;
 		}
 		/* Settled, so that the framework can take over the same set. */
-		snapset_item_init(item, NULL, SNAPSET_PLAIN, snapset_op_key(&op),
-				  0)->settled = true;
+		snapset_item_init(item, NULL, SNAPSET_PLAIN, snapset_op_key(&op), 0,
+				  SNAPSET_SETTLED);
 		ret = snapset_link(body->kind, body->root, &op, item);
 		if (likely(!ret)) {
+			snapset_vouch(body->kind, SNAPSET_PLAIN, &op);
 			snapset_body_add_count(body, &op, 1);
-			op.bytes += sizeof(struct snapset_plain_item);
+			op.bytes += sizeof(struct snapset_item);
 			item = NULL;
 			ret = 1;
 		}

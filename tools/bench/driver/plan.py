@@ -14,7 +14,7 @@ SETS = ("hash", "bst", "chromatic")
 TREES = ("bst", "chromatic")
 MIXED, UPDATES, LOOKUPS = "25/25/50", "50/50/0", "0/0/100"
 MIXES = (MIXED, UPDATES)
-USUAL_RANGE = 1 << 16
+USUAL_RANGE, LARGE_RANGE = 1 << 16, 1 << 20
 # Mixes of one operation on a full set with values, and log2 of its sizes.
 STORES = ("put", "add")
 VALUE_BITS = (16, 20)
@@ -159,6 +159,10 @@ def baseline_jobs() -> Iterator[Job]:
         yield Job("kernel", f"base-turns-{name}", "versus", [name], mixes=(*MIXES, LOOKUPS),
                   rounds=9, ms=30)
         yield Job("kernel", f"base-rate-{name}", "rate", pair, rounds=41, ms=25)
+    for name, pair in pairs.items():
+        yield Job("kernel", f"base-walk-{name}", "rate", pair, threads=[(0, 1)], rounds=21, ms=25)
+        yield Job("kernel", f"base-large-walk-{name}", "rate", pair, [LARGE_RANGE],
+                  threads=[(0, 1)], rounds=7, ms=100)
 
 
 def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
@@ -168,6 +172,9 @@ def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
     yield from value_jobs("user", cores)
     for who in ("lfht", "array") if cores > 1 else ():
         yield share_job("user", who, [UPDATES])
+    for name in ("hash", "chromatic") if cores > 1 else ():
+        yield Job("user", f"large-share-{name}", "share", [name], [LARGE_RANGE], threads=[(2, 0)],
+                  rounds=31, ms=25)
     for name in SETS:
         yield Job("user", f"chain-{name}", "again", [name], [MILLION_KEYS], rounds=11)
     yield from match_jobs("user", NET_SETS[:1], 2) if cores > 1 else ()
@@ -193,6 +200,12 @@ def kernel_jobs(cores: int, whole: bool, baseline: bool) -> Iterator[Job]:
     yield from value_jobs("kernel", cores)
     yield from baseline_jobs() if baseline else ()
     yield from native_jobs("kernel", groups, cores, whole)
+    for name in ("hash", "trees"):
+        yield Job("kernel", f"large-rate-{name}", "rate", groups[name], [LARGE_RANGE],
+                  (UPDATES, LOOKUPS), rounds=31, ms=25)
+    for name in ("hash", "chromatic"):
+        yield Job("kernel", f"large-bare-{name}", "overhead", [name], [LARGE_RANGE], [LOOKUPS],
+                  rounds=15, ms=30)
     yield torn_job("kernel", everyone, 200)
 
 

@@ -120,19 +120,18 @@ def iterators(run: Run) -> Optional[Plot]:
 
 
 def ratios(run: Run) -> Optional[Plot]:
-    rows = headlines(run)
+    rows = [row for row in headlines(run) if row.figure and row.bottom is not None]
+    rows.sort(key=lambda row: row.measure)
     if not rows:
         return None
     data, tics, values = [], [], []
     for y, row in enumerate(rows):
         assert row.figure
         data.append(f"{-y} {row.figure.median} {row.figure.low} {row.figure.high} "
-                    f"{row.bound} {int(row.met)} {int(row.at_most)}")
-        emulated = " (emulated)" * ("emulated" in run.settings[row.place].label)
-        tics.append(f'"{row.measure}{emulated}: {row.set}" {-y}')
+                    f"{row.bound} {int(row.met)}")
+        tics.append(f'"{row.measure}, {row.set}" {-y}')
         values.append(f'"{row.figure.median:.2f}" {-y}')
-    parts = [f"$d using ($7 == {most} ? $5 : NaN):1 with points pt {shape} ps 0.9 lc '#555555' "
-             f"title 'at {word}'" for most, shape, word in ((0, 8, "least"), (1, 10, "most"))]
+    parts = ["$d using 5:1 with points pt 8 ps 0.9 lc '#555555' title 'target'"]
     parts += [f"$d using ($6 == {met} ? $2 : NaN):1:3:4 with xerrorbars pt 7 lw 2 "
               f"lc '{COLOURS[colour]}' title '{word}'"
               for met, colour, word in ((1, 0, "met"), (0, 4, "missed"))]

@@ -221,9 +221,10 @@ def sections(run: Run) -> dict[str, str]:
 
 
 def manual_sections(run: Run) -> dict[str, str]:
-    """Those that the manual has markers for. Its targets and plots show the others."""
+    """Those that the manual has markers for. The others are in the report alone."""
     return {name: text for name, text in sections(run).items()
-            if name not in ("batches", "iterators", "latency", "throughput")
+            if name not in ("targets", "second-core", "walks", "matches", "batches", "iterators",
+                            "latency", "throughput")
             and (text or name != "baseline")}
 
 
@@ -231,6 +232,5 @@ def whole_sections(run: Run) -> dict[str, str]:
     """Of those, the ones for which a run of some jobs has every figure."""
     whole = {name for name, rows in TABLES.items()
              if all(row.figure or row.unavailable for row in rows(run))}
-    whole |= {detail for detail, name in (("sharing", "second-core"), ("matches", "networks"))
-              if name in whole}
+    whole |= {"sharing"} if "second-core" in whole else set()
     return {name: text for name, text in manual_sections(run).items() if name in whole}

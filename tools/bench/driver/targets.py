@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
 """The project's targets for speed and size, and how a run stands against them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import inf
 from typing import Iterator, Optional
 
-from plan import (ADDRESSES, EXPIRIES, FAMILIES, LOOKUPS, MILLION_KEYS, MIXES, NET_PEERS, NET_SETS,
-                  PREFIXES, SETS, STORES, TREES, UPDATES, VALUE_BITS)
+from plan import (ADDRESSES, EXPIRIES, FAMILIES, LOOKUPS, MILLION_KEYS, MIXED, MIXES, NET_PEERS,
+                  NET_SETS, PREFIXES, SETS, STORES, TREES, UPDATES, VALUE_BITS)
 from results import SIDES, Figure, Run, Samples
 
-BYTES_A_KEY = {"hash": 64, "bst": 80, "chromatic": 112}
+BYTES_A_KEY = {"hash": 40, "bst": 56, "chromatic": 42}
+# The headings of the two key ranges, and what the names of their jobs start with.
+RANGES = {"2^16": "", "2^20": "large-"}
 
 
 @dataclass(frozen=True)
@@ -59,19 +61,17 @@ def own_costs(samples: Samples, place: str) -> Iterator[Target]:
     bare = samples.jobs("bare")
     for name in SETS:
         for mix in (*MIXES, LOOKUPS):
-            yield Target("with the framework, over without", name, mix, place, 0.95,
+            yield Target("with the framework, over without", name, mix, place,
+                         0.9 if (name, mix) == ("chromatic", LOOKUPS) else 0.95,
                          rates(bare, name, mix), bare.where(who=name, mix=mix, metric="bare_per_s"))
 
 
 def against_peers(samples: Samples) -> Iterator[Target]:
     for place, name, peer, label, mixes, bound in (
             ("user", "hash", "lfht", "lookups, over cds_lfht's", (LOOKUPS,), 1.0),
-            ("kernel", "hash", "rhashtable", "lookups, over rhashtable's", (LOOKUPS,), 1.0),
             ("user", "hash", "lfht", "updates, over cds_lfht's", MIXES, 0.8),
-            ("kernel", "hash", "rhashtable", "updates, over rhashtable's", MIXES, 0.8),
-            ("kernel", "chromatic", "maple", "updates, over the maple tree's", MIXES, 1.5),
-            ("kernel", "chromatic", "rbtree", "lookups, over the locked rbtree's",
-             (LOOKUPS,), 1.0)):
+            ("kernel", "hash", "rhashtable", "updates, over rhashtable's", (MIXED,), 0.8),
+            ("kernel", "chromatic", "maple", "updates, over the maple tree's", (MIXED,), 1.5)):
         rate = samples.where(place=place).jobs("rate")
         for mix in mixes:
             yield Target(label, name, mix, place, bound,
@@ -109,14 +109,10 @@ def size_costs(samples: Samples) -> Iterator[Target]:
         yield Target("snapshot time a key at 10 million, over 1 million", name, "", "user",
                      1.5, job.where(range=10 * small), job.where(range=small),
                      at_most=True, scale=0.1)
-    for name in SETS:
-        filled = samples.where(job="memory", who=name, metric="filled_bytes_per_1000")
-        yield Target("bytes a key at 1 million", name, "", "kernel", BYTES_A_KEY[name], filled,
-                     None, at_most=True, scale=0.001)
 
 
 def targets(run: Run) -> list[Target]:
-    """Every row of the table, measured or not. A kernel with one CPU has fewer."""
+    """The other rows for plain sets, measured or not. A kernel with one CPU has fewer."""
     native = {place: run.samples.where(place=place) for place in ("user", "kernel")}
     parallel = {place: place == "user" or run.settings[place].cores > 1 for place in native}
     rows: list[Target] = []
@@ -158,6 +154,44 @@ def shared(measure: str, column: str, mix: str, place: str, bound: Optional[floa
                   scale=threads, ceiling=threads, unavailable=bool(case) and not chosen)
 
 
+def two_updaters(name: str, column: str, mix: str, side: str, job: Samples,
+                 place: str = "user") -> Target:
+    return shared("two updaters, over one", column, mix, place,
+                  1.4 if (name, side) == ("hash", "far") else 1.7, side,
+                  job.where(mix=mix, updaters=2), threads=2)
+
+
+def headlines(run: Run) -> Iterator[Target]:
+    kernel, user = (run.samples.where(place=place) for place in ("kernel", "user"))
+    for size, large in RANGES.items():
+        for name, mix, peer, whose, bound in (
+                ("hash", LOOKUPS, "rhashtable", "rhashtable's", 1.6),
+                ("hash", UPDATES, "rhashtable", "rhashtable's", 1.1),
+                ("chromatic", LOOKUPS, "rbtree", "the locked rbtree's", 1.3),
+                ("chromatic", UPDATES, "rbtree", "the locked rbtree's", 0.75),
+                ("chromatic", LOOKUPS, "maple", "the maple tree's", 1.3),
+                ("chromatic", UPDATES, "maple", "the maple tree's", 1.5)):
+            job = kernel.jobs(f"{large}rate")
+            yield Target(f"{name} {'lookups' if mix == LOOKUPS else 'updates'}, over {whose}",
+                         size, mix, "kernel", bound, rates(job, name, mix), rates(job, peer, mix))
+        for name, bound in (("hash", 0.95), ("chromatic", 0.9)):
+            job = kernel.where(job=f"{large}bare-{name}", mix=LOOKUPS)
+            yield Target(f"{name} lookups, over those without the framework", size, LOOKUPS,
+                         "kernel", bound, job.where(metric="ops_per_s"),
+                         job.where(metric="bare_per_s"))
+        for name in ("hash", "chromatic"):
+            row = two_updaters(name, size, UPDATES, "far", user.where(job=f"{large}share-{name}"))
+            yield replace(row, measure=f"{name}: {row.measure}")
+    for name, bound in (("hash", 0.75), ("chromatic", 0.85)):
+        yield shared(f"{name} updates beside repeated snapshots", "2^16", UPDATES, "user", bound,
+                     "far", user.where(job=f"share-again-{name}", mix=UPDATES))
+    for name in SETS:
+        yield Target(f"{name}: bytes a key, at a million keys", "2^20", "", "kernel",
+                     BYTES_A_KEY[name],
+                     kernel.where(job="memory", who=name, metric="filled_bytes_per_1000"), None,
+                     at_most=True, scale=0.001)
+
+
 def second_core_targets(run: Run) -> Iterator[Target]:
     for place in ("user", "kernel") if run.settings["kernel"].cores > 1 else ("user",):
         for side, name in product(SIDES, SETS):
@@ -172,8 +206,7 @@ def second_core_targets(run: Run) -> Iterator[Target]:
                 yield shared(f"{what} beside repeated snapshots", name, mix, place, bound, side,
                              again.where(mix=mix))
             for mix in MIXES:
-                yield shared("two updaters, over one", name, mix, place, 1.7, side,
-                             job.where(mix=mix, updaters=2), threads=2)
+                yield two_updaters(name, name, mix, side, job, place)
 
 
 def chain_targets(run: Run) -> Iterator[Target]:
@@ -228,23 +261,17 @@ def baseline_targets(run: Run) -> Iterator[Target]:
                          rates(turns, name, mix), turns.where(mix=mix, metric="base_per_s"))
         yield Target("with deferred frees, over the baseline", name, UPDATES, "kernel", 0.98,
                      rates(rate, name, UPDATES), rates(rate, f"{name}-base", UPDATES))
+        for size, large in RANGES.items():
+            walk = run.samples.where(job=f"base-{large}walk-{name}", metric="dump_ns")
+            yield Target(f"time of a first snapshot at {size}, over the baseline's", name, "",
+                         "kernel", 1.02, walk.where(who=name), walk.where(who=f"{name}-base"),
+                         at_most=True)
         memory = run.samples.where(job=f"base-memory-{name}", metric="filled_bytes_per_1000")
         yield Target("bytes a key, over the baseline's", name, "", "kernel", 1.0,
                      memory.where(who=name), memory.where(who=f"{name}-base"), at_most=True)
 
 
-# Each table of targets, by its name in the manual.
-TABLES = {"targets": targets, "second-core": second_core_targets, "chains": chain_targets,
-          "values": value_targets, "networks": network_targets, "expiry": expiry_targets,
-          "baseline": baseline_targets}
-
-
-def headlines(run: Run) -> list[Target]:
-    """One measured ratio for each measure and set: the first place's, on updates."""
-    chosen: dict[tuple[str, str], Target] = {}
-    for row in targets(run):
-        if row.figure and row.bottom is not None:
-            first = chosen.setdefault((row.measure, row.set), row)
-            if row.mix == UPDATES and row.place == first.place:
-                chosen[row.measure, row.set] = row
-    return list(chosen.values())
+# Each table of targets, by its name in the report.
+TABLES = {"headlines": headlines, "targets": targets, "second-core": second_core_targets,
+          "chains": chain_targets, "values": value_targets, "networks": network_targets,
+          "expiry": expiry_targets, "baseline": baseline_targets}

@@ -54,6 +54,12 @@ struct shim_atomic64 { s64 counter; };
 #define atomic_xchg(v, i)		xchg(&(v)->counter, i)
 #define atomic_cmpxchg(v, old, new)	cmpxchg(&(v)->counter, old, new)
 #define atomic_try_cmpxchg(v, old, new)	try_cmpxchg(&(v)->counter, old, new)
+#define atomic_or(i, v) ({						\
+	atomic_t *_v = (v);						\
+	int _bits = atomic_read(_v);					\
+	while (!try_cmpxchg_relaxed(&_v->counter, &_bits, _bits | (i)))	\
+		;							\
+})
 
 #define atomic_long_read		atomic_read
 #define atomic_long_read_acquire	atomic_read_acquire
@@ -94,12 +100,5 @@ struct llist_head { struct llist_node *first; };
 
 #define llist_empty(head)		(!READ_ONCE((head)->first))
 #define llist_del_all(head)		xchg(&(head)->first, NULL)
-#define llist_add_batch(new, last, head) ({				\
-	struct llist_node **_top = &(head)->first, *_first = READ_ONCE(*_top); \
-	do {								\
-		(last)->next = _first;					\
-	} while (!try_cmpxchg(_top, &_first, new));			\
-	!_first;							\
-})
 
 #endif /* _SHIM_ATOMIC_H */
