@@ -50,7 +50,10 @@ extern const struct snapset_item snapset_stand_in;
 
 static __always_inline size_t snapset_item_bytes(struct snapset_layout layout)
 {
-	return snapset_is_plain(layout) ? sizeof(struct snapset_item) : layout.item_bytes;
+	/* What kmalloc() gives, up to the 32 from which snapset_core_init() allows for it. */
+	size_t plain = sizeof(struct snapset_item) > 16 || ARCH_KMALLOC_MINALIGN > 16 ? 32 : 16;
+
+	return snapset_is_plain(layout) ? plain : layout.item_bytes;
 }
 
 static __always_inline u64 *snapset_item_tail(const struct snapset_item *item)

@@ -36,7 +36,7 @@ static noinline int bare_try_insert(void *handle, u64 key)
 			break;
 		op.gfp = SNAPSET_GFP_TRY;
 		if (!item)
-			item = snapset_kmalloc(sizeof(struct snapset_item), op.gfp);
+			item = snapset_kmalloc(snapset_item_bytes(SNAPSET_PLAIN), op.gfp);
 		if (unlikely(!item)) {
 			ret = -ENOMEM;
 			break;
@@ -48,7 +48,7 @@ static noinline int bare_try_insert(void *handle, u64 key)
 		if (likely(!ret)) {
 			snapset_vouch(body->kind, SNAPSET_PLAIN, &op);
 			snapset_body_add_count(body, &op, 1);
-			op.bytes += sizeof(struct snapset_item);
+			op.bytes += snapset_item_bytes(SNAPSET_PLAIN);
 			item = NULL;
 			ret = 1;
 		}

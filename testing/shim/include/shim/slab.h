@@ -33,6 +33,8 @@
 void *kmalloc(size_t size, gfp_t gfp);
 void kfree(const void *object);
 bool is_vmalloc_addr(const void *object);
+#define ARCH_KMALLOC_MINALIGN	8
+
 size_t kmalloc_size_roundup(size_t size);
 unsigned long totalram_pages(void);
 
