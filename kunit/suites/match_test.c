@@ -63,13 +63,13 @@ static struct snapset *net_stage(struct kunit *test, unsigned int there, unsigne
 	return set;
 }
 
-/* The match has missed @new, which then takes the place of @old. */
+/* The match has sought the longer of the two, and then @new takes the place of @old. */
 static void move_cover(struct kunit *test, unsigned int old, unsigned int new)
 {
 	for (int peek = 0; peek < 2; peek++) {
 		struct snapset *set = net_stage(test, old, new);
 		struct actor *matcher = actor_start(test, peek ? MATCH_PEEK(set) : MATCH(set),
-						    AT_KEY(SOUGHT, lead_of(new)));
+						    AT_KEY(SOUGHT, lead_of(max(old, new))));
 		int length;
 
 		EXPECT_CALL(test, NET_ADD(set, new), 1);
@@ -90,39 +90,44 @@ static void a_join_lets_nothing_through(struct kunit *test)
 }
 
 /* Prefixes that short have a count of their own. */
-static void nor_does_a_join_of_short_prefixes(struct kunit *test)
+static void nor_does_a_split_of_short_prefixes(struct kunit *test)
 {
-	move_cover(test, 8, 4);
+	move_cover(test, 4, 8);
 }
 
 /* The deleter has not counted its deletion, so the match must. */
 static void a_match_counts_a_pending_deletion(struct kunit *test)
 {
 	for (int peek = 0; peek < 2; peek++) {
-		struct snapset *set = net_stage(test, 24, 16);
+		struct snapset *set = net_stage(test, 16, 24);
 		struct actor *matcher = actor_start(test, peek ? MATCH_PEEK(set) : MATCH(set),
-						    AT_KEY(SOUGHT, lead_of(16)));
+						    AT_KEY(SOUGHT, lead_of(24)));
 		struct actor *deleter;
 
-		EXPECT_CALL(test, NET_ADD(set, 16), 1);
-		deleter = actor_start(test, NET_DEL(set, 24), AT(MARKED));
-		EXPECT_RESULT(test, matcher, 16);
+		EXPECT_CALL(test, NET_ADD(set, 24), 1);
+		deleter = actor_start(test, NET_DEL(set, 16), AT(MARKED));
+		EXPECT_RESULT(test, matcher, 24);
 		EXPECT_RESULT(test, deleter, 1);
 	}
 }
 
-/* The /17 comes after the /18, so it is never the longest. One read of the filter has both. */
+/*
+ * The /17 comes after the /18, so it is never the longest. One read of the filter has both.
+ * The match seeks the /17, the /16 and the /8, and then the /16 again on its way up.
+ */
 static void the_filter_is_read_again_after_a_hit(struct kunit *test)
 {
-	struct snapset *set = net_stage(test, 8, 17);
-	struct actor *matcher;
+	for (unsigned int position = 0; position < 4; position++) {
+		struct snapset *set = net_stage(test, 8, 17);
+		struct actor *matcher;
 
-	EXPECT_CALL(test, NET_ADD(set, 16), 1);
-	EXPECT_CALL(test, NET_DEL(set, 16), 1);
-	matcher = actor_start(test, MATCH(set), AT_KEY(SOUGHT, lead_of(16)));
-	EXPECT_CALL(test, NET_ADD(set, 18), 1);
-	EXPECT_CALL(test, NET_ADD(set, 17), 1);
-	EXPECT_RESULT(test, matcher, 18);
+		EXPECT_CALL(test, NET_ADD(set, 16), 1);
+		EXPECT_CALL(test, NET_DEL(set, 16), 1);
+		matcher = actor_start(test, MATCH(set), AT_NTH(SOUGHT, position));
+		EXPECT_CALL(test, NET_ADD(set, 18), 1);
+		EXPECT_CALL(test, NET_ADD(set, 17), 1);
+		EXPECT_RESULT(test, matcher, 18);
+	}
 }
 
 static void a_match_reports_where_a_peek_gives_up(struct kunit *test)
@@ -162,7 +167,7 @@ static void a_peek_does_not_restart_for_ever(struct kunit *test)
 static struct kunit_case cases[] = {
 	EACH_KIND(a_split_lets_nothing_through),
 	EACH_KIND(a_join_lets_nothing_through),
-	EACH_KIND(nor_does_a_join_of_short_prefixes),
+	EACH_KIND(nor_does_a_split_of_short_prefixes),
 	EACH_KIND(a_match_counts_a_pending_deletion),
 	EACH_KIND(the_filter_is_read_again_after_a_hit),
 	EACH_KIND(a_match_reports_where_a_peek_gives_up),

@@ -5,9 +5,9 @@
  * Lookups at different instants do not make a match. One misses the /24, a writer adds
  * that and deletes the /16, the next misses the /16, and an address that was always
  * covered gets through. So a match starts again if a deletion that could concern it was
- * counted meanwhile. Otherwise prefixes have only been added. As it probes from the shortest
- * to the longest, all that it missed after its last hit was absent at that hit too, and that
- * is its instant; with no hit, its start is.
+ * counted meanwhile. Otherwise prefixes have only been added. It probes down from the longest
+ * until it hits, and then up again from there. All that it missed after its last hit was absent
+ * at that hit too, and that is its instant; with no hit, its start is.
  */
 #include "core/protocol.h"
 
@@ -27,28 +27,61 @@ static __always_inline long deletions(struct snapset_prefixes *prefixes,
 	       atomic_long_read_acquire(&prefixes->short_deletions);
 }
 
-/* Returns the cell of the last hit, whose length is then in *@length, NULL, or a peek's error. */
+/* Returns the cell of @prefix cut to @length, NULL, or a peek's error. So do the next two. */
 static __always_inline struct snapset_cell *
-probe_lengths(struct snapset_body *body, struct snapset_prefix prefix, bool peek,
-	      unsigned int *length)
+probe(struct snapset_body *body, struct snapset_prefix prefix, bool peek, unsigned int length)
+{
+	u64 words[SNAPSET_NET_WORDS] __uninitialized;
+	struct snapset_item *item;
+
+	item = find_item(body, body->layout, snapset_prefix_key(prefix, length, words));
+	return peek ? snapset_peek_cell(body, item) : observe(body, body->layout, item);
+}
+
+/* The first hit, whose length is then in *@length. */
+static __always_inline struct snapset_cell *
+probe_down(struct snapset_body *body, struct snapset_prefix prefix, bool peek, unsigned int *length)
 {
 	const struct snapset_prefixes *prefixes = body->prefixes;
 	struct snapset_level level = snapset_level_top(prefixes->seed, prefix);
-	struct snapset_cell *last = NULL;
+	u8 maybe[128 / 8 + 1] __uninitialized;
+	unsigned int i = 0;
 
-	for (; level.length <= prefix.length; snapset_level_descend(&level, prefixes->seed)) {
-		unsigned int left = snapset_filter_read(prefixes, &level, prefix.v6);
+	for (; level.length <= prefix.length; snapset_level_descend(&level, prefixes->seed))
+		maybe[i++] = snapset_filter_read(prefixes, &level, prefix.v6);
+	maybe[i - 1] &= GENMASK(prefix.length % 8, 0);
+
+	while (i--) {
+		for (unsigned int left = maybe[i]; left; left ^= BIT(*length % 8)) {
+			struct snapset_cell *cell;
+
+			*length = 8 * i + __fls(left);
+			cell = probe(body, prefix, peek, *length);
+			if (cell)
+				return cell;
+		}
+	}
+	return NULL;
+}
+
+/* The last hit, beginning with @last at *@length. A longer prefix may have come before that. */
+static __always_inline struct snapset_cell *
+probe_up(struct snapset_body *body, struct snapset_prefix prefix, bool peek, unsigned int *length,
+	 struct snapset_cell *last)
+{
+	const struct snapset_prefixes *prefixes = body->prefixes;
+	struct snapset_level level = snapset_level_top(prefixes->seed, prefix);
+	unsigned int above;
+
+	while (level.length + 8 <= *length)
+		snapset_level_descend(&level, prefixes->seed);
+	for (above = ~1U << *length % 8; level.length <= prefix.length; above = ~0U) {
+		unsigned int left = above & snapset_filter_read(prefixes, &level, prefix.v6);
 
 		while (left && level.length + __ffs(left) <= prefix.length) {
 			unsigned int extra = __ffs(left);
-			u64 words[SNAPSET_NET_WORDS] __uninitialized;
-			struct snapset_item *item;
-			struct snapset_cell *cell;
+			struct snapset_cell *cell = probe(body, prefix, peek, level.length + extra);
 
-			item = find_item(body, body->layout,
-					 snapset_prefix_key(prefix, level.length + extra, words));
-			cell = peek ? snapset_peek_cell(body, item) :
-				      observe(body, body->layout, item);
 			if (peek && IS_ERR(cell))
 				return cell;
 			if (cell) {
@@ -59,6 +92,7 @@ probe_lengths(struct snapset_body *body, struct snapset_prefix prefix, bool peek
 			}
 			left &= ~1U << extra;
 		}
+		snapset_level_descend(&level, prefixes->seed);
 	}
 	return last;
 }
@@ -76,7 +110,9 @@ longest(struct snapset_body *body, struct snapset_prefix prefix, bool peek, unsi
 		if (unlikely(tries++ >= SNAPSET_MATCH_PATIENCE))
 			WRITE_ONCE(prefixes->starving, true);
 		before = after;
-		cell = probe_lengths(body, prefix, peek, length);
+		cell = probe_down(body, prefix, peek, length);
+		if (!IS_ERR_OR_NULL(cell))
+			cell = probe_up(body, prefix, peek, length, cell);
 		/* A probe learns of a deletion by B6 or B7, which follow its count. */
 		after = deletions(prefixes, stripe);
 	} while (unlikely(after != before) && !(peek && tries == PEEK_TRIES));

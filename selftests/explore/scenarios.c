@@ -127,6 +127,9 @@ const struct scenario scenarios[] = {
 	{ "net-join", HASH, "+2 -2 +4", "+2 -4 | L5", 3, 2, .shape = NETS, .stale = 2 },
 	{ "net-join-short", HASH, "+1", "+0 -1 | L5", 3, 2, .shape = NETS },
 	{ "net-grows", HASH, "+2 -2", "+3 +2 | L5", 3, 2, .shape = NETS, .stale = 2 },
+	{ "net-grows-over", HASH, "+1 +2 -2", "+3 +2 | L5", 3, 2, .shape = NETS, .stale = 1 },
+	{ "net-grows-far", HASH, "+1 -1", "+4 +1 | L5", 3, 2, .shape = NETS, .stale = 1 },
+	{ "net-split-helped", HASH, "+4 -4 +2", "-2 | +4 | ?2 +2 | L5", 2, 1, .shape = NETS },
 	{ "net-helped", HASH, "+2 -2 +4", "-4 | +2 | ?4 +4 | L5", 2, 1, .shape = NETS },
 	{ "net-values", HASH, "+2=1 +4=1", "-4 | P2=2 S | L5", 2, 1, .shape = NETS | VALUES,
 	  .yields = AT(MARKED) },
@@ -140,6 +143,7 @@ const struct scenario scenarios[] = {
 	{ "peek-delete", HASH, "+2 +7", "-2 | Q2 -7 | S", 3, 1, .stale = 1 },
 	{ "peek-late", HASH, "", "+2 | Q2 ?7 | +7 | S", 1, 1, .stale = 1, .yields = AT(LINKED) },
 	{ "peek-match", HASH, "+2 -2 +4", "+2 -4 | K5", 3, 2, .shape = NETS },
+	{ "peek-match-split", HASH, "+4 -4 +2", "+4 -2 | K5", 3, 2, .shape = NETS },
 
 	/* Expiry. */
 	{ "expire-renew", ALL, "+2=8", "E2 | P2=1 ?2 | w", 3, 2, .shape = LIVES },

@@ -79,6 +79,7 @@ void __noreturn shim_warn(const char *where, const char *condition);
 
 #define BIT(n)			(1UL << (n))
 #define BIT_ULL(n)		(1ULL << (n))
+#define GENMASK(high, low)	((2UL << (high)) - BIT(low))
 #define DIV_ROUND_UP(n, d)	({ __auto_type _d = (d); ((n) + _d - 1) / _d; })
 #define div_u64(n, d)		((u64)(n) / (d))
 #define ALIGN(n, a)		({ size_t _m = (a) - 1; ((n) + _m) & ~_m; })
@@ -89,6 +90,7 @@ void __noreturn shim_warn(const char *where, const char *condition);
 #define be64_to_cpu(n)		be64toh(n)
 #define cpu_to_be64s(p)		({ u64 *_p = (p); *_p = htobe64(*_p); })
 #define __ffs(n)		__builtin_ctzl(n)
+#define __fls(n)		(63 - __builtin_clzl(n))
 #define rounddown_pow_of_two(n)	BIT(ilog2(n))
 
 static inline unsigned long roundup_pow_of_two(unsigned long n)
