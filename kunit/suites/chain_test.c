@@ -52,12 +52,25 @@ static void repeated_deletion_spares_a_later_item(struct kunit *test)
 	struct actor *deleter;
 
 	expect_and_hold(test, set, A);
+	deleter = actor_start(test, DELETE(set, A), AT(APPEND));
+	EXPECT_CALL(test, INSERT(set, A), 1);
+	EXPECT_RESULT(test, deleter, true);
+	EXPECT_CONTENTS(test, set, A);
+	EXPECT_REPORTS(test, set, 3);
+}
+
+static void helped_deletion_is_not_repeated_to_the_successor(struct kunit *test)
+{
+	struct snapset *set = listed_once(test, A);
+	struct actor *deleter;
+
+	expect_and_hold(test, set, A);
 	deleter = actor_start(test, DELETE(set, A), AT(MARKED));
 	EXPECT_CALL(test, INSERT(set, A), 1);
 	expect_and_hold(test, set, A);
 	EXPECT_RESULT(test, deleter, true);
 	EXPECT_CONTENTS(test, set, A);
-	EXPECT_REPORTS(test, set, 3);
+	EXPECT_REPORTS(test, set, 2);
 }
 
 static void stalled_closer_holds_up_nobody(struct kunit *test)
@@ -79,6 +92,7 @@ static struct kunit_case cases[] = {
 	EACH_KIND(late_insertion_reaches_the_successor),
 	EACH_KIND(late_deletion_reaches_the_successor),
 	EACH_KIND(repeated_deletion_spares_a_later_item),
+	EACH_KIND(helped_deletion_is_not_repeated_to_the_successor),
 	EACH_KIND(stalled_closer_holds_up_nobody),
 	{}
 };

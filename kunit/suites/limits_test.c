@@ -107,6 +107,7 @@ static void views_are_limited_together(struct kunit *test)
 static void over_the_quota_a_set_can_only_shrink(struct kunit *test)
 {
 	struct snapset *set = case_set(test, case_kind(test));
+	struct snapset_usage usage;
 	u64 count = 0;
 	int ret;
 
@@ -118,7 +119,10 @@ static void over_the_quota_a_set_can_only_shrink(struct kunit *test)
 	} while (ret == 1 && ++count < SZ_16K);
 	KUNIT_EXPECT_EQ(test, ret, -ENOMEM);
 	KUNIT_EXPECT_EQ(test, set_stats(set).count, count);
-	KUNIT_EXPECT_GT(test, set_stats(set).bytes, SZ_16K);
+	snapset_read_usage(&usage);
+	KUNIT_EXPECT_GT(test, usage.set_bytes, SZ_16K);
+	/* That may still count a small table, which the hash set has just given up. */
+	KUNIT_EXPECT_GT(test, set_stats(set).bytes, SZ_16K - SNAPSET_BYTES_BATCH);
 	KUNIT_EXPECT_LT(test, set_stats(set).bytes, SZ_16K + 2 * SNAPSET_BYTES_BATCH);
 
 	EXPECT_CALL(test, DELETE(set, 0), true);

@@ -123,7 +123,7 @@ static void the_filter_is_read_again_after_a_hit(struct kunit *test)
 
 		EXPECT_CALL(test, NET_ADD(set, 16), 1);
 		EXPECT_CALL(test, NET_DEL(set, 16), 1);
-		matcher = actor_start(test, MATCH(set), AT_NTH(SOUGHT, position));
+		matcher = actor_start(test, MATCH(set), AT_NTH(POINT(SOUGHT), position));
 		EXPECT_CALL(test, NET_ADD(set, 18), 1);
 		EXPECT_CALL(test, NET_ADD(set, 17), 1);
 		EXPECT_RESULT(test, matcher, 18);

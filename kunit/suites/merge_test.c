@@ -105,8 +105,8 @@ static void the_lowest_and_highest_ids_and_keys_are_ordinary(struct kunit *test)
 	struct merger m = merger_create(test);
 
 	add_report(&m, DELETED, 10, 0);
-	add_report(&m, INSERTED, 0, S64_MAX);
-	add_report(&m, INSERTED, U64_MAX, S64_MAX / 2);
+	add_report(&m, INSERTED, 0, U64_MAX >> SNAPSET_PHASE_BITS);
+	add_report(&m, INSERTED, U64_MAX, S64_MAX >> SNAPSET_PHASE_BITS);
 	EXPECT_VIEW(test, merged(&m), 0, 20, 30, U64_MAX);
 }
 

@@ -196,6 +196,18 @@ static void a_slow_deleter_unlinks_its_item_and_not_its_key(struct kunit *test)
 static void a_slow_deleter_reports_its_item_and_not_its_key(struct kunit *test)
 {
 	struct snapset *set = stage_set(test, A);
+	struct actor *iterator = actor_start(test, SNAPSHOT(set), AT(ENTERED));
+	struct actor *deleter = actor_start(test, DELETE(set, A), AT(APPEND));
+
+	EXPECT_CALL(test, INSERT(set, A), 1);
+	EXPECT_RESULT(test, deleter, true);
+	EXPECT_SNAPSHOT(test, iterator, A);
+	EXPECT_REPORTS(test, set, 3);
+}
+
+static void a_deleter_that_was_helped_owes_no_report(struct kunit *test)
+{
+	struct snapset *set = stage_set(test, A);
 	struct actor *deleter = actor_start(test, DELETE(set, A), AT(MARKED));
 	struct actor *iterator;
 
@@ -203,7 +215,7 @@ static void a_slow_deleter_reports_its_item_and_not_its_key(struct kunit *test)
 	iterator = actor_start(test, SNAPSHOT(set), AT(ENTERED));
 	EXPECT_RESULT(test, deleter, true);
 	EXPECT_SNAPSHOT(test, iterator, A);
-	EXPECT_REPORTS(test, set, 1);
+	EXPECT_REPORTS(test, set, 0);
 }
 
 static void settling_an_item_does_not_undo_its_mark(struct kunit *test)
@@ -249,6 +261,7 @@ static struct kunit_case cases[] = {
 	EACH_KIND(a_walk_passes_a_marked_item),
 	EACH_KIND(a_slow_deleter_unlinks_its_item_and_not_its_key),
 	EACH_KIND(a_slow_deleter_reports_its_item_and_not_its_key),
+	EACH_KIND(a_deleter_that_was_helped_owes_no_report),
 	EACH_KIND(settling_an_item_does_not_undo_its_mark),
 	EACH_KIND(one_of_two_inserters_wins),
 	{}
