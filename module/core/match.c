@@ -113,7 +113,11 @@ longest(struct snapset_body *body, struct snapset_prefix prefix, bool peek, unsi
 		cell = probe_down(body, prefix, peek, length);
 		if (!IS_ERR_OR_NULL(cell))
 			cell = probe_up(body, prefix, peek, length, cell);
-		/* A probe learns of a deletion by B6 or B7, which follow its count. */
+		/*
+		 * M2: the filter before the counts; pairs with the grace period after which
+		 * snapset_prefixes_rebuild() drops a bit. The probes have B6 and B7.
+		 */
+		smp_rmb();
 		after = deletions(prefixes, stripe);
 	} while (unlikely(after != before) && !(peek && tries == PEEK_TRIES));
 
