@@ -75,6 +75,8 @@ void snapset_core_exit(void)
 
 	/* Until then a sweeper can queue a rehash, which a drain in progress would miss. */
 	synchronize_rcu();
+	/* Freeing a huge set can take so long that one unbroken wait would count as hung. */
+	snapset_wait_for_memory();
 	snapset_core_drain();
 	snapset_read_usage(&usage);
 	WARN_ON_ONCE(atomic_long_read(&snapset_set_bytes) || usage.view_bytes ||
