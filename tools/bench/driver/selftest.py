@@ -134,8 +134,10 @@ def smoke(wanted: Sequence[str], directory: Path) -> Checks:
     ours = Samples(s for s in run.samples.jobs("torn") if s.who in SETS)
     yield bool(ours) and all(bool(s.value) == (s.metric == "dumps") for s in ours), \
         "our sets were dumped, and never torn"
-    drawn = list(directory.glob("*.svg"))
-    yield bool(drawn) and all(map(is_svg, drawn)), "the plots are SVG"
+    # No plot shows the other places.
+    if {"user", "kernel"} & set(wanted):
+        drawn = list(directory.glob("*.svg"))
+        yield bool(drawn) and all(map(is_svg, drawn)), "the plots are SVG"
 
 
 def checks(wanted: Sequence[str]) -> Checks:
