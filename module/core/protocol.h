@@ -83,7 +83,8 @@ observe(struct snapset_body *body, struct snapset_layout layout, struct snapset_
 		snapset_help_report(body, item, cell, marked);
 		return marked ? NULL : cell;
 	}
-	return item ? cell : NULL;
+	/* A plain item starts with its cell. A test for NULL would often be mispredicted. */
+	return snapset_is_plain(layout) ? (struct snapset_cell *)item : cell;
 }
 
 static __always_inline struct snapset_item *seek(struct snapset_body *body,
