@@ -28,6 +28,10 @@ static int __init baseline_init(void)
 	offer(0, &bench_hash, "hash-base");
 	offer(1, &bench_bst, "bst-base");
 	offer(2, &bench_chromatic, "chromatic-base");
+#ifdef BASELINE_HAS_CHAINS
+	/* No room, so that each snapshot walks, as today's do in these jobs. */
+	snapset_limits.chain_bytes = 1;
+#endif
 	return snapset_core_init();
 }
 
