@@ -4,7 +4,7 @@
  *
  * A descriptor from open("/dev/snapset") refers to the set "default";
  * SNAPSET_IOC_OPEN gives one for any named set. A read-only descriptor allows
- * INFO, ID, LOOKUP, MATCH, lookup batches, SNAPSHOT and FEED; all else gives EBADF.
+ * INFO, ID, LIMIT, LOOKUP, MATCH, lookup batches, SNAPSHOT and FEED; all else gives EBADF.
  *
  * A set has a shape: SNAPSET_KEY_* | SNAPSET_VALUE_*, and perhaps SNAPSET_EXPIRING.
  * Shape 0 has __u64 keys and no values. Each call that passes keys names the shape
@@ -85,6 +85,16 @@
 #define SNAPSET_FEED_NONBLOCK		0x1
 
 #define SNAPSET_REPLACE_FETCH		0x1
+
+#define SNAPSET_DRAIN_KEEP_NEWER	0x1
+
+/* What an update or a replace that failed with ENOMEM had met. */
+#define SNAPSET_LIMIT_NONE		0	/* none has failed so */
+#define SNAPSET_LIMIT_MEMORY		1	/* the machine's, or a memory cgroup's */
+#define SNAPSET_LIMIT_SET_BYTES		2	/* the parameter max_set_bytes */
+#define SNAPSET_LIMIT_SNAPSHOT_BYTES	3	/* max_snapshot_bytes: no listing would fit */
+#define SNAPSET_LIMIT_RETIRED_BYTES	4	/* max_retired_bytes */
+#define SNAPSET_LIMIT_REPLACE_BYTES	5	/* a replace takes less than 2 GiB of entries */
 
 #define SNAPSET_SNAPSHOT_UNSORTED	0x1
 #define SNAPSET_SNAPSHOT_COUNT_ONLY	0x2
@@ -276,6 +286,22 @@ struct snapset_replace {
 };
 
 /**
+ * struct snapset_drain - argument of SNAPSET_IOC_DRAIN
+ * @shape: the set's
+ * @flags: SNAPSET_DRAIN_*
+ *
+ * This empties the set in one step, and returns its contents as a snapshot descriptor.
+ * Unless that has had SNAPSET_IOC_ACK, the entries go back when it is last closed or
+ * unmapped, whatever the limits say. A key that has come back meanwhile keeps its newer
+ * life and value. But its two values of SNAPSET_VALUE_U64 are summed, unless
+ * SNAPSET_DRAIN_KEEP_NEWER is given.
+ */
+struct snapset_drain {
+	__u32 shape;
+	__u32 flags;
+};
+
+/**
  * struct snapset_snapshot - argument of SNAPSET_IOC_SNAPSHOT
  * @first: lowest key wanted; unless keys are numbers, its address, or 0 for no bound
  * @last: highest key wanted, at least @first; likewise
@@ -331,6 +357,8 @@ struct snapset_follow {
 #define SNAPSET_IOC_INFO	_IOR(SNAPSET_IOC_MAGIC, 0x03, struct snapset_info)
 /* The number by which BPF programs name the set; never reused while the module is loaded. */
 #define SNAPSET_IOC_ID		_IOR(SNAPSET_IOC_MAGIC, 0x04, __u32)
+/* The SNAPSET_LIMIT_* behind the set's latest ENOMEM, whoever got that. */
+#define SNAPSET_IOC_LIMIT	_IOR(SNAPSET_IOC_MAGIC, 0x05, __u32)
 
 /* These return 1 if the key was added, removed or found, and otherwise 0. */
 #define SNAPSET_IOC_INSERT	_IOW(SNAPSET_IOC_MAGIC, 0x10, __u64)
@@ -346,5 +374,9 @@ struct snapset_follow {
 #define SNAPSET_IOC_SNAPSHOT	_IOWR(SNAPSET_IOC_MAGIC, 0x20, struct snapset_snapshot)
 
 #define SNAPSET_IOC_FEED	_IOW(SNAPSET_IOC_MAGIC, 0x21, struct snapset_follow)
+
+/* DRAIN needs a descriptor that may read and write. ACK is for the one that it returns. */
+#define SNAPSET_IOC_DRAIN	_IOW(SNAPSET_IOC_MAGIC, 0x22, struct snapset_drain)
+#define SNAPSET_IOC_ACK		_IO(SNAPSET_IOC_MAGIC, 0x23)
 
 #endif /* _UAPI_LINUX_SNAPSET_H */
