@@ -113,7 +113,7 @@ static noinline int split_leaf(void *root, struct snapset_op *op, const struct s
 	struct snapset_node *parent = op->path[SNAPSET_PARENT];
 	struct snapset_leaf *old = op->path[SNAPSET_LEAF], *left, *right;
 	/* Ascending keys leave the left one as it is, so it gets a size with no slack. */
-	unsigned int count = old->count + 1, half = max(old->count / 2, 1U);
+	unsigned int count = old->count + 1, half = max_t(unsigned int, old->count / 2, 1);
 	struct snapset_edit edit __uninitialized;
 	struct snapset_sub top;
 	int err = -ENOMEM;
