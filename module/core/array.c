@@ -6,6 +6,7 @@
 #include <linux/vmalloc.h>
 #include <linux/workqueue.h>
 
+#include "compat.h"
 #include "core/array.h"
 #include "sets/op.h"
 
@@ -26,12 +27,20 @@ size_t snapset_array_cost(size_t count, size_t size)
 	return max_t(size_t, bytes, ALIGN(bytes, VMALLOC_UNIT));
 }
 
+/* Use this for __vmalloc(), which does not take __GFP_RETRY_MAYFAIL in every kernel. */
+void *snapset_vmalloc(size_t bytes, gfp_t gfp)
+{
+	if (gfp & __GFP_RETRY_MAYFAIL)
+		gfp = (gfp & ~__GFP_RETRY_MAYFAIL) | SNAPSET_VMALLOC_MAYFAIL;
+	return __vmalloc(bytes, gfp);
+}
+
 /* Like kvmalloc_array(), but with no limit at INT_MAX. */
 void *snapset_array_alloc(size_t count, size_t size, gfp_t gfp)
 {
 	size_t bytes = array_size(count, size);
 
-	return bytes > INT_MAX ? __vmalloc(bytes, gfp) : kvmalloc(bytes, gfp);
+	return bytes > INT_MAX ? snapset_vmalloc(bytes, gfp) : kvmalloc(bytes, gfp);
 }
 
 struct nofail_request {
