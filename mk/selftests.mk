@@ -6,10 +6,10 @@ SUITES_ALL += $(MATRIX:%=device-%) maps-debug selftests-6.12 million-debug scale
 	netfilter-debug netfilter-6.1 netfilter-6.12 netfilter-6.12-rt
 
 # "make check-device-6.12 DEVICE_TESTS=proc" runs one program.
-DEVICE_TESTS := abi names access keys batch snapshot churn proc replace shapes kv_batch \
+DEVICE_TESTS := abi names access keys batch snapshot churn proc replace drain shapes kv_batch \
 	kv_snapshot kv_churn networks expiry feed limits module
 # On the debug kernel these take too long for "make test", and are the suite maps-debug.
-MAP_TESTS := names churn shapes kv_snapshot kv_churn networks expiry feed limits
+MAP_TESTS := names churn drain shapes kv_snapshot kv_churn networks expiry feed limits
 check-device-debug: DEVICE_TESTS := $(filter-out $(MAP_TESTS),$(DEVICE_TESTS))
 # These run again as 32-bit programs on x86-64; only the first on the slow kernels.
 COMPAT_TESTS = $(filter abi $(if $(filter debug kcsan,$*),,names batch snapshot replace \

@@ -5,7 +5,7 @@ snapset-core-objs := \
 	core/core.o core/expiry.o core/feed.o core/kinds.o core/log.o core/match.o core/merge.o \
 	core/ops.o core/peek.o core/prefixes.o core/reclaim.o core/replace.o core/set.o \
 	core/shape.o core/snapshot.o core/snapshot_list.o core/sort.o core/state.o core/view.o \
-	core/wake.o \
+	core/wake.o core/drain.o \
 	sets/bst.o sets/chromatic.o sets/chromatic_update.o sets/edit.o sets/hash.o \
 	sets/hash_resize.o sets/llx_scx.o sets/rebalance.o sets/tree.o
 

@@ -2,6 +2,7 @@
 /* A body's life and counters. */
 #include <linux/err.h>
 #include <linux/irqflags.h>
+#include <linux/memcontrol.h>
 #include <linux/minmax.h>
 #include <linux/overflow.h>
 
@@ -80,9 +81,43 @@ static void fold(long __percpu *counter, long __percpu *folded, atomic_long_t *t
 	atomic_long_add(drift, total);
 }
 
+/*
+ * A listing takes a record and an entry for each key, and another entry to sort. What the
+ * limits on views and on working memory do not cover of that is set aside from the limit
+ * on sets. So the three together bound a full set and its listing.
+ */
+static size_t listing_excess(const struct snapset_kind *kind, struct snapset_layout layout,
+			     size_t count)
+{
+	size_t entry = snapset_entry_words(layout) * sizeof(u64);
+	size_t each = snapset_record_bytes(layout) + (kind->ordered ? entry : 2 * entry);
+	size_t bytes = array_size(count, each);
+	size_t covered = size_add(READ_ONCE(snapset_limits.view_bytes),
+				  READ_ONCE(snapset_limits.work_bytes));
+
+	return bytes > covered ? bytes - covered : 0;
+}
+
+static void reserve_for_listing(struct snapset_body *body)
+{
+	long bytes = listing_excess(body->ops, body->layout, snapset_body_estimate(body));
+
+	if (bytes != READ_ONCE(body->reserved))
+		atomic_long_add(bytes - xchg(&body->reserved, bytes), &snapset_set_bytes);
+}
+
+/* Leave to the caller what @body, which gets no more updates, counts in snapset_set_bytes. */
+long snapset_body_take_charge(struct snapset_body *body)
+{
+	long bytes = snapset_body_bytes(body);
+
+	return bytes + xchg(&body->reserved, -bytes);
+}
+
 void snapset_body_fold_count(struct snapset_body *body, struct snapset_op *op)
 {
 	fold(&body->pcpu->count, &body->pcpu->count_folded, &body->estimate);
+	reserve_for_listing(body);
 	if (body->ops->needs_rehash &&
 	    body->ops->needs_rehash(body->root, snapset_body_estimate(body)))
 		op->needs_rehash = true;
@@ -139,6 +174,8 @@ static void free_body(struct snapset_body *body)
 		body->ops->destroy(body->root, body->layout);
 	snapset_prefixes_free(body->prefixes);
 	free_percpu(body->pcpu);
+	if (body->orphan)
+		mem_cgroup_put(body->orphan->memcg);
 	kfree(body->orphan);
 	kfree(body);
 }
@@ -147,7 +184,7 @@ static void free_work(struct work_struct *work)
 {
 	struct snapset_body *body = container_of(to_rcu_work(work), struct snapset_body,
 						 free_work);
-	long charged = 0;
+	long charged = body->reserved;
 	int cpu;
 
 	snapset_expiry_free(body->expiry);
@@ -197,28 +234,41 @@ static struct snapset_body *build(const struct snapset *set, const u64 *entries,
 	return body;
 }
 
+/*
+ * What @count keys count against the limit on sets, less the last sixteenth of them. An
+ * insertion can pass the limit too, as when it doubles a table, and that set's save must fit.
+ */
+static size_t claim_for(const struct snapset *set, size_t count)
+{
+	const struct snapset_kind *kind = snapset_kind_get(set->kind);
+	size_t each = snapset_item_bytes(set->layout) + set->layout.box_bytes;
+
+	count -= count / 16;
+	return size_add(size_add(array_size(count, each), kind->bytes(set->layout, count)),
+			listing_excess(kind, set->layout, count));
+}
+
 /* Claim the memory first, so that large builds cannot pass the quota together. */
 static struct snapset_body *build_within_quota(const struct snapset *set, const u64 *entries,
 					       size_t count)
 {
-	const struct snapset_kind *kind = snapset_kind_get(set->kind);
-	size_t each = kind->key_bytes + snapset_item_bytes(set->layout) + set->layout.box_bytes +
-		      (kind->ordered && set->layout.tail ? SNAPSET_KEY_MAX : 0) +
-		      (snapset_is_net(set->shape) ? sizeof(u64) : 0);
-	size_t claim = array_size(count, each);
+	/* An empty body is how a set is cleared, which must work over the quota. */
+	size_t claim = count ? claim_for(set, count) : 0;
 	long used = atomic_long_read(&snapset_set_bytes);
 	struct snapset_body *body;
 
-	/* An empty body is how a set is cleared, which must work over the quota. */
 	do {
 		size_t total = size_add(max(used, 0L), claim);
 
 		if (count && (total > READ_ONCE(snapset_limits.set_bytes) || total > LONG_MAX))
-			return NULL;
+			return ERR_PTR(-EDQUOT);
 	} while (!atomic_long_try_cmpxchg(&snapset_set_bytes, &used, used + claim));
 
 	body = build(set, entries, count);
 	atomic_long_add((body ? snapset_body_bytes(body) : 0) - claim, &snapset_set_bytes);
+	if (!body)
+		return ERR_PTR(-ENOMEM);
+	reserve_for_listing(body);
 	return body;
 }
 
@@ -229,7 +279,7 @@ static struct snapset_body *build_within_quota(const struct snapset *set, const 
  * @count: their number
  *
  * Context: Process context. May sleep.
- * Return: The body with one reference, or ERR_PTR() of -ENOMEM or -EINTR.
+ * Return: The body with one reference, or ERR_PTR() of -EDQUOT, -ENOMEM or -EINTR.
  */
 struct snapset_body *snapset_body_create(const struct snapset *set, const u64 *entries,
 					 size_t count)
@@ -239,11 +289,13 @@ struct snapset_body *snapset_body_create(const struct snapset *set, const u64 *e
 	if (bodies_dying() > MAX_DYING)
 		snapset_wait_for_memory();
 	body = build_within_quota(set, entries, count);
-	if (!body && snapset_wait_for_memory())
+	if (IS_ERR(body) && snapset_wait_for_memory())
 		body = build_within_quota(set, entries, count);
-	if (body && body->expiry)
+	if (IS_ERR(body))
+		return fatal_signal_pending(current) ? ERR_PTR(-EINTR) : body;
+	if (body->expiry)
 		snapset_expiry_start(body->expiry, entries, count);
-	return body ?: ERR_PTR(fatal_signal_pending(current) ? -EINTR : -ENOMEM);
+	return body;
 }
 
 /* Take a reference to the body that @set has at some instant during the call. */

@@ -19,6 +19,7 @@
 #define SNAPSET_COUNT_BATCH	64
 #define SNAPSET_BYTES_BATCH	8192
 
+struct mem_cgroup;
 struct snapset_collector;
 struct snapset_expiry;
 struct snapset_prefixes;
@@ -64,6 +65,7 @@ struct snapset_chain {
  * @prefixes: NULL unless its keys are networks
  * @expiry: NULL unless its entries expire
  * @estimate: the number of keys, within SNAPSET_COUNT_BATCH for each CPU
+ * @reserved: what it counts in snapset_set_bytes besides the memory that it has
  * @refs: held by the set, and by whoever uses the body outside a section
  * @orphan: the set, if this was its last body. Whoever found that by its id relies on RCU.
  * @chain: its chain
@@ -81,6 +83,7 @@ struct snapset_body {
 	struct snapset_expiry *expiry;
 
 	atomic_long_t estimate ____cacheline_aligned;
+	long reserved;
 
 	refcount_t refs ____cacheline_aligned;
 	struct snapset *orphan;
@@ -97,8 +100,11 @@ struct snapset_body {
  * @shape: its shape
  * @layout: follows from @shape
  * @timeout: the default life of its entries in seconds, or 0
+ * @memcg: its creator's memory cgroup, to which it has a reference
+ * @drained: entries that drains may yet put back
  * @refs: its users
  * @pins: those of them that keep its name from being unlinked
+ * @limit: the SNAPSET_LIMIT_* that its latest -ENOMEM was for
  * @starving: snapshots that keep finding a collector for some other range
  * @overflows: how many collectors in a row have run out of room for reports
  * @snapshots: see &struct snapset_stats
@@ -116,9 +122,12 @@ struct snapset {
 	u32 shape;
 	struct snapset_layout layout;
 	u32 timeout;
+	struct mem_cgroup *memcg;
+	atomic_long_t drained;
 
 	refcount_t refs ____cacheline_aligned;
 	atomic_t pins;
+	u32 limit;
 	atomic_t starving;
 	unsigned int overflows;
 	atomic64_t snapshots;
@@ -139,6 +148,7 @@ struct snapset_body *snapset_body_get(struct snapset *set);
 void snapset_body_put(struct snapset_body *body);
 unsigned long snapset_body_count(const struct snapset_body *body);
 unsigned long snapset_body_bytes(const struct snapset_body *body);
+long snapset_body_take_charge(struct snapset_body *body);
 void snapset_body_fold_count(struct snapset_body *body, struct snapset_op *op);
 void snapset_body_fold_bytes(struct snapset_body *body);
 struct snapset_body *snapset_body_plan_rehash(struct snapset_body *body, bool may_sleep);

@@ -58,6 +58,8 @@ void snapset_read_usage(struct snapset_usage *usage);
 const char *snapset_kind_name(u32 kind);
 int snapset_kind_parse(const char *name);
 
+int snapset_refuse(struct snapset *set, int err);
+u32 snapset_limit_met(const struct snapset *set);
 int snapset_check_shape(const struct snapset *set, u32 shape);
 int snapset_check_op(const struct snapset *set, u32 shape, u32 op, bool has_old);
 int snapset_apply(struct snapset *set, u32 op, const u64 *entries, void *old, u8 *results,

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Operations on one key, each in a read-side section of its own. See protocol.h. */
+#include <linux/sched/mm.h>
 #include <linux/sizes.h>
 
+#include "core/drain.h"
 #include "core/protocol.h"
 
 /* More than a link takes, even one that splits a leaf. */
@@ -66,7 +68,8 @@ static noinline int store_slowly(struct snapset *set, struct snapset_key key,
 			ret = try_store(set, set->layout, key, &store);
 		if (ret == -EBUSY && may_sleep(patient) && snapset_nap())
 			continue;
-		if (ret != -ENOMEM || waited || !may_sleep(patient) || !snapset_wait_for_memory())
+		if ((ret != -ENOMEM && ret != -EDQUOT) || waited || !may_sleep(patient) ||
+		    !snapset_wait_for_memory())
 			break;
 		waited = true;
 	}
@@ -74,24 +77,42 @@ static noinline int store_slowly(struct snapset *set, struct snapset_key key,
 	return ret;
 }
 
+/*
+ * An update that cannot sleep runs on top of whichever task was there, which must not pay
+ * for it. So the set's creator does. Returns what to pass to stop_charging().
+ */
+static __always_inline struct mem_cgroup *start_charging(const struct snapset *set, gfp_t gfp)
+{
+	return gfpflags_allow_blocking(gfp) ? NULL : set_active_memcg(set->memcg);
+}
+
+static __always_inline void stop_charging(struct mem_cgroup *outer, gfp_t gfp)
+{
+	if (!gfpflags_allow_blocking(gfp))
+		set_active_memcg(outer);
+}
+
 static __always_inline int store_one(struct snapset *set, struct snapset_layout layout,
 				     struct snapset_key key, struct snapset_store store)
 {
+	struct mem_cgroup *outer = start_charging(set, store.gfp);
 	int ret;
 
 	might_sleep_if(gfpflags_allow_blocking(store.gfp));
 	store.gfp &= GFP_KERNEL | GFP_ATOMIC;
 	ret = try_store(set, layout, key, &store);
-	if (unlikely(ret == -ENOMEM || ret == -EBUSY) && gfpflags_allow_blocking(store.gfp))
+	stop_charging(outer, store.gfp);
+	if (unlikely(ret < 0) && ret != -ENOSPC && gfpflags_allow_blocking(store.gfp))
 		ret = store_slowly(set, key, store);
 	else
 		store_free(&store);
-	return ret == -EBUSY ? -ENOMEM : ret;
+	return likely(ret >= 0) ? ret : snapset_refuse(set, ret);
 }
 
 static __always_inline bool delete_one(struct snapset *set, struct snapset_layout layout,
 				       struct snapset_key key, void *old, gfp_t gfp)
 {
+	struct mem_cgroup *outer = start_charging(set, gfp);
 	struct snapset_op op __uninitialized;
 	struct snapset_body *body;
 	bool removed;
@@ -102,6 +123,7 @@ static __always_inline bool delete_one(struct snapset *set, struct snapset_layou
 	body = rcu_dereference(set->body);
 	removed = delete_key(body, layout, &op, old);
 	finish(body, &op, gfp);
+	stop_charging(outer, gfp);
 	return removed;
 }
 
@@ -121,7 +143,8 @@ static __always_inline bool look_up_one(struct snapset *set, struct snapset_layo
  * @set: the set
  * @key: any value
  * @gfp: GFP_KERNEL if the caller may sleep, else GFP_ATOMIC or GFP_NOWAIT. The
- *	memory is charged to the caller's cgroup.
+ *	memory is charged to the caller's cgroup if it may sleep, and otherwise to
+ *	that of the set's creator.
  *
  * Lock-free, apart from the allocator. With GFP_KERNEL it may also resize a hash
  * set, and sleeps while too much memory awaits a grace period.
@@ -254,4 +277,23 @@ int snapset_kv_update(struct snapset *set, u32 shape, u32 op, const void *key,
 		      const void *value, void *old, gfp_t gfp)
 {
 	return snapset_kv_update_timeout(set, shape, op, key, value, old, 0, gfp);
+}
+
+/*
+ * Store a drained @entry by @op, past every limit and however long that takes. A key that
+ * is there keeps its life. For a worker, which nobody can kill and no cgroup limits.
+ */
+void snapset_store_back(struct snapset *set, u32 op, const void *entry, u64 timeout)
+{
+	const struct snapset_store store = {
+		.what = op, .gfp = GFP_KERNEL, .value = entry + snapset_value_offset(set->shape),
+		.deadline = timeout ? snapset_deadline(timeout, 0) : 0,
+		.keeps_life = true, .forced = true,
+	};
+	u64 words[SNAPSET_KEY_WORDS];
+
+	while (store_slowly(set, snapset_key_import(set->shape, words, entry), store) < 0) {
+		kfree(kmalloc(INSERT_BYTES, GFP_KERNEL | __GFP_NOFAIL));
+		snapset_nap();
+	}
 }

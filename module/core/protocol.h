@@ -106,7 +106,7 @@ static __always_inline int link_item(const struct snapset *set, struct snapset_b
 
 	snapset_op_prefetch(op);
 	err = admit(set, body, layout);
-	if (unlikely(err))
+	if (unlikely(err) && !store->forced)
 		return err;
 	op->gfp = store_gfp(store);
 	if (unlikely(!store_alloc(store, layout, true, op->gfp)))
@@ -209,7 +209,7 @@ static __always_inline int unlink_item(struct snapset_body *body, struct snapset
 
 /*
  * Store under @op's key. Returns SNAPSET_UNCHANGED, SNAPSET_ADDED, SNAPSET_CHANGED,
- * -ENOSPC, -ENOMEM, or -EBUSY for now.
+ * -ENOMEM, or an error of admit().
  */
 static __always_inline int store_key(const struct snapset *set, struct snapset_body *body,
 				     struct snapset_layout layout, struct snapset_op *op,

@@ -7,6 +7,7 @@
 #include <linux/mm.h>
 #include <linux/overflow.h>
 
+#include "core/drain.h"
 #include "core/expiry.h"
 #include "core/shape.h"
 #include "core/view.h"
@@ -49,17 +50,12 @@ static void fetch_release(struct fetch *fetch)
 	fetch->scratch = NULL;
 }
 
-/* Make room for @count keys and, if the limit allows, for an eighth more. */
-static int fetch_prepare(struct fetch *fetch, size_t count)
+static int fetch_allocate(struct fetch *fetch, size_t room)
 {
-	u32 shape = fetch->set->shape;
 	size_t bytes;
 
 	fetch_release(fetch);
-	fetch->draft = snapset_draft_create(SNAPSET_FOR_REPLACE, shape,
-					    count + count / 8 + 2 * LATE_KEYS);
-	if (fetch->draft == ERR_PTR(-ENOBUFS))
-		fetch->draft = snapset_draft_create(SNAPSET_FOR_REPLACE, shape, count + LATE_KEYS);
+	fetch->draft = snapset_draft_create(SNAPSET_FOR_REPLACE, fetch->set->shape, room);
 	if (IS_ERR(fetch->draft))
 		return PTR_ERR(fetch->draft);
 
@@ -68,6 +64,14 @@ static int fetch_prepare(struct fetch *fetch, size_t count)
 		return -EINTR;
 	fetch->scratch = snapset_array_alloc(bytes, 1, SNAPSET_GFP);
 	return fetch->scratch ? 0 : -ENOMEM;
+}
+
+/* Make room for @count keys and, if there is memory, for an eighth more. */
+static int fetch_prepare(struct fetch *fetch, size_t count)
+{
+	int err = fetch_allocate(fetch, count + count / 8 + 2 * LATE_KEYS);
+
+	return err && err != -EINTR ? fetch_allocate(fetch, count + LATE_KEYS) : err;
 }
 
 /* Make room for @count keys after the swing, when no limit or signal may stop it. */
@@ -183,6 +187,47 @@ static ssize_t drop_repeats(u64 *entries, size_t count, struct snapset_layout la
 	return kept;
 }
 
+/* As snapset_kv_replace(). With @charge, the old contents go on counting by that much. */
+int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t count,
+			  struct snapset_view **old, long *charge)
+{
+	struct fetch fetch = {
+		.set = set,
+		.budget.account = snapset_current_account(SNAPSET_FOR_REPLACE),
+	};
+	struct snapset_body *body;
+	ssize_t distinct;
+	int err;
+
+	might_sleep();
+	distinct = snapset_check_shape(set, shape) ?:
+		   snapset_entries_import(shape, set->timeout, entries, count) ?:
+		   sort_within(&fetch.budget, entries, count, set->layout) ?:
+		   drop_repeats(entries, count, set->layout);
+	if (distinct < 0)
+		return snapset_refuse(set, distinct);
+	if (distinct > set->max_keys)
+		return -ENOSPC;
+
+	body = snapset_body_create(set, entries, distinct);
+	if (IS_ERR(body))
+		return snapset_refuse(set, PTR_ERR(body));
+	err = swing(set, &body, old ? &fetch : NULL);
+	snapset_expiry_stop(body->expiry);
+	if (!err) {
+		snapset_pause(SNAPSET_AT_REPLACED, 0);
+		atomic64_inc(&set->replaces);
+		snapset_wake_feeds(snapset_queue_of(set));
+		if (old)
+			*old = fetch_read(&fetch, body);
+		if (charge)
+			*charge = snapset_body_take_charge(body);
+	}
+	fetch_release(&fetch);
+	snapset_body_put(body);
+	return snapset_refuse(set, err);
+}
+
 /**
  * snapset_kv_replace - change a set's whole contents in one atomic step
  * @set: the set
@@ -206,39 +251,7 @@ static ssize_t drop_repeats(u64 *entries, size_t count, struct snapset_layout la
 int snapset_kv_replace(struct snapset *set, u32 shape, void *entries, size_t count,
 		       struct snapset_view **old)
 {
-	struct fetch fetch = {
-		.set = set,
-		.budget.account = snapset_current_account(SNAPSET_FOR_REPLACE),
-	};
-	struct snapset_body *body;
-	ssize_t distinct;
-	int err;
-
-	might_sleep();
-	distinct = snapset_check_shape(set, shape) ?:
-		   snapset_entries_import(shape, set->timeout, entries, count) ?:
-		   sort_within(&fetch.budget, entries, count, set->layout) ?:
-		   drop_repeats(entries, count, set->layout);
-	if (distinct < 0)
-		return distinct;
-	if (distinct > set->max_keys)
-		return -ENOSPC;
-
-	body = snapset_body_create(set, entries, distinct);
-	if (IS_ERR(body))
-		return PTR_ERR(body);
-	err = swing(set, &body, old ? &fetch : NULL);
-	snapset_expiry_stop(body->expiry);
-	if (!err) {
-		snapset_pause(SNAPSET_AT_REPLACED, 0);
-		atomic64_inc(&set->replaces);
-		snapset_wake_feeds(snapset_queue_of(set));
-		if (old)
-			*old = fetch_read(&fetch, body);
-	}
-	fetch_release(&fetch);
-	snapset_body_put(body);
-	return err;
+	return snapset_exchange_body(set, shape, entries, count, old, NULL);
 }
 
 /**

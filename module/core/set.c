@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Creating, sharing and inspecting sets. */
 #include <linux/err.h>
+#include <linux/memcontrol.h>
 
 #include "core/body.h"
 #include "core/expiry.h"
@@ -43,6 +44,7 @@ struct snapset *snapset_kv_create_timeout(u32 shape, u32 kind, u64 max_keys, u32
 	}
 	RCU_INIT_POINTER(set->body, body);
 	set->max_keys = max_keys ?: READ_ONCE(snapset_limits.max_keys);
+	set->memcg = get_mem_cgroup_from_mm(NULL);
 	refcount_set(&set->refs, 1);
 	return set;
 }
@@ -72,6 +74,40 @@ struct snapset *snapset_kv_create(u32 shape, u32 kind, u64 max_keys)
 struct snapset *snapset_create(u32 kind, u64 max_keys)
 {
 	return snapset_kv_create(0, kind, max_keys);
+}
+
+/* If @err is for memory, note which limit it stands for (see quota.h), and return -ENOMEM. */
+int snapset_refuse(struct snapset *set, int err)
+{
+	u32 limit;
+
+	switch (err) {
+	case -ENOMEM:
+		limit = SNAPSET_LIMIT_MEMORY;
+		break;
+	case -EDQUOT:
+		limit = SNAPSET_LIMIT_SET_BYTES;
+		break;
+	case -EFBIG:
+		limit = SNAPSET_LIMIT_SNAPSHOT_BYTES;
+		break;
+	case -EBUSY:
+		limit = SNAPSET_LIMIT_RETIRED_BYTES;
+		break;
+	case -E2BIG:
+		limit = SNAPSET_LIMIT_REPLACE_BYTES;
+		break;
+	default:
+		return err;
+	}
+	if (snapset_limit_met(set) != limit)
+		WRITE_ONCE(set->limit, limit);
+	return -ENOMEM;
+}
+
+u32 snapset_limit_met(const struct snapset *set)
+{
+	return READ_ONCE(set->limit);
 }
 
 /* Whether a call made for @shape may use @set: 0, -EMEDIUMTYPE or -EINVAL. */

@@ -3,11 +3,9 @@
 #ifndef _SNAPSET_UPDATE_H
 #define _SNAPSET_UPDATE_H
 
-#include <linux/cpumask.h>
-
-#include "core/body.h"
 #include "core/expiry.h"
 #include "core/prefixes.h"
+#include "core/quota.h"
 #include "core/shape.h"
 
 /**
@@ -18,6 +16,7 @@
  * @gfp: what the caller allows
  * @deadline: the entry's, or 0 in a set whose entries do not expire
  * @keeps_life: an entry that is there keeps the deadline that it has
+ * @forced: no limit stops it
  * @item: memory for an item, or NULL
  * @box: memory for a cell and its value, or NULL
  *
@@ -30,6 +29,7 @@ struct snapset_store {
 	void *old;
 	u64 deadline;
 	bool keeps_life;
+	bool forced;
 	struct snapset_item *item;
 	struct snapset_box *box;
 };
@@ -64,34 +64,6 @@ static __always_inline void finish(struct snapset_body *body, struct snapset_op 
 		op->backoff = true;
 	if (unlikely(op->backoff) && may_sleep(gfp))
 		snapset_reclaim_throttle();
-}
-
-/* A plain set may have a key for so many bytes of the limit on sets, even if no view fits. */
-#define SNAPSET_ASSURED_KEY_BYTES	48
-
-/* A set that no view could hold could be neither listed nor drained, so it stops short. */
-static __always_inline bool outgrows_views(const struct snapset_body *body,
-					   struct snapset_layout layout)
-{
-	u64 keys = snapset_body_estimate(body);
-
-	return keys * snapset_entry_words(layout) * sizeof(u64) >
-	       READ_ONCE(snapset_limits.view_bytes) / 8 * 7 &&
-	       (!snapset_is_plain(layout) ||
-		keys * SNAPSET_ASSURED_KEY_BYTES > READ_ONCE(snapset_limits.set_bytes));
-}
-
-/* Whether there is room for one more key: 0, -ENOSPC, -ENOMEM, or -EBUSY for now. */
-static __always_inline int admit(const struct snapset *set, const struct snapset_body *body,
-				 struct snapset_layout layout)
-{
-	u64 most = (u64)snapset_body_estimate(body) + SNAPSET_COUNT_BATCH * nr_cpu_ids;
-
-	if (unlikely(most >= set->max_keys) && snapset_body_count(body) >= set->max_keys)
-		return -ENOSPC;
-	if (unlikely(snapset_over_quota() || outgrows_views(body, layout)))
-		return -ENOMEM;
-	return unlikely(snapset_reclaim_flooded()) ? -EBUSY : 0;
 }
 
 /* How a store allocates inside its section. */

@@ -2,6 +2,7 @@
 /* The memory of views, and its limit. */
 #include <linux/mm.h>
 #include <linux/overflow.h>
+#include <linux/vmalloc.h>
 
 #include "core/shape.h"
 #include "core/view.h"
@@ -42,7 +43,9 @@ void snapset_view_uncharge(struct snapset_view *view, size_t bytes)
 struct snapset_draft *snapset_draft_create(enum snapset_purpose purpose, u32 shape, size_t room)
 {
 	struct snapset_draft *draft = kzalloc(sizeof(*draft), SNAPSET_GFP);
-	size_t size = snapset_entry_size(shape);
+	size_t size = snapset_entry_size(shape), cost = snapset_array_cost(room, size);
+	/* Rounded up, or copied for mmap(), a view that fits the limit might not. */
+	bool exact = cost > PAGE_SIZE && cost > READ_ONCE(snapset_limits.view_bytes) / 2;
 	int err;
 
 	if (!draft)
@@ -53,9 +56,12 @@ struct snapset_draft *snapset_draft_create(enum snapset_purpose purpose, u32 sha
 	if (!room)
 		return draft;
 
-	err = snapset_view_charge(&draft->view, snapset_array_cost(room, size));
+	if (exact && cost < LONG_MAX)
+		cost = PAGE_ALIGN(room * size);
+	err = snapset_view_charge(&draft->view, cost);
 	if (!err)
-		draft->entries = snapset_array_alloc(room, size, SNAPSET_GFP);
+		draft->entries = exact ? __vmalloc(cost, SNAPSET_GFP) :
+					 snapset_array_alloc(room, size, SNAPSET_GFP);
 	if (draft->entries)
 		return draft;
 	snapset_view_free(&draft->view);

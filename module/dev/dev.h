@@ -15,6 +15,7 @@
 #define SNAPSET_DEFAULT_NAME	"default"
 
 struct proc_dir_entry;
+struct snapset_drained;
 
 /**
  * struct snapset_entry - a set with a name
@@ -95,13 +96,15 @@ int snapset_ioctl_kv_batch(struct snapset *set, fmode_t mode,
 /* replace.c */
 int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 			  const struct snapset_replace __user *argp);
+int snapset_ioctl_drain(struct snapset *set, fmode_t mode, const struct snapset_drain __user *argp);
 
 /* feed_file.c */
 int snapset_ioctl_feed(struct snapset *set, const struct snapset_follow __user *argp);
 
 /* snapshot_file.c */
 int snapset_snapshot_fd_reserve(struct snapset_fd *new);
-int snapset_snapshot_fd_install(struct snapset_fd *new, struct snapset_view *view);
+int snapset_snapshot_fd_install(struct snapset_fd *new, struct snapset_view *view,
+				struct snapset_drained *drained);
 int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *argp);
 
 #endif /* _SNAPSET_DEV_H */

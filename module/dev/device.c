@@ -82,6 +82,8 @@ static long set_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 		return ioctl_info(entry, argp);
 	case SNAPSET_IOC_ID:
 		return entry->id ? put_user(entry->id, (u32 __user *)argp) : -ENOSPC;
+	case SNAPSET_IOC_LIMIT:
+		return put_user(snapset_limit_met(entry->set), (u32 __user *)argp);
 	case SNAPSET_IOC_MATCH:
 		return ioctl_match(entry->set, file->f_mode, argp);
 	case SNAPSET_IOC_INSERT:
@@ -94,6 +96,8 @@ static long set_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 		return snapset_ioctl_kv_batch(entry->set, file->f_mode, argp);
 	case SNAPSET_IOC_REPLACE:
 		return snapset_ioctl_replace(entry->set, file->f_mode, argp);
+	case SNAPSET_IOC_DRAIN:
+		return snapset_ioctl_drain(entry->set, file->f_mode, argp);
 	case SNAPSET_IOC_SNAPSHOT:
 		if (!(file->f_mode & FMODE_READ))
 			return -EBADF;

@@ -4,14 +4,38 @@
  * removed, by proc_remove(), before it is put. That waits for running calls, and
  * files that are still open give -EIO from then on.
  */
+#include <linux/capability.h>
+#include <linux/nsproxy.h>
+#include <linux/pid_namespace.h>
 #include <linux/proc_fs.h>
 #include <linux/seq_file.h>
+#include <net/net_namespace.h>
 
 #include "core/core.h"
 #include "proc.h"
 
 static struct proc_dir_entry *root_dir;
 static struct proc_dir_entry *sets_dir;
+
+/*
+ * Every mount of /proc has these files, so their mode does not keep a container's root out.
+ * A container has its own process ids, which a service that the host confines has not. It
+ * gets in only if it may administer the machine, or the machine's network.
+ */
+bool snapset_proc_allowed(void)
+{
+	return task_active_pid_ns(current) == &init_pid_ns ||
+	       (net_eq(current->nsproxy->net_ns, &init_net) &&
+		ns_capable_noaudit(&init_user_ns, CAP_NET_ADMIN)) ||
+	       capable(CAP_SYS_ADMIN);
+}
+
+static int open_text(struct file *file, int (*show)(struct seq_file *seq, void *unused))
+{
+	if (!snapset_proc_allowed())
+		return -EACCES;
+	return single_open(file, show, pde_data(file_inode(file)));
+}
 
 static void show_shape(struct seq_file *seq, u32 shape)
 {
@@ -70,6 +94,26 @@ static int usage_show(struct seq_file *seq, void *unused)
 	return 0;
 }
 
+static int stats_open(struct inode *inode, struct file *file)
+{
+	return open_text(file, stats_show);
+}
+
+static int usage_open(struct inode *inode, struct file *file)
+{
+	return open_text(file, usage_show);
+}
+
+#define TEXT_OPS(open) {			\
+	.proc_open = (open),			\
+	.proc_read_iter = seq_read_iter,	\
+	.proc_lseek = seq_lseek,		\
+	.proc_release = single_release,		\
+}
+
+static const struct proc_ops stats_ops = TEXT_OPS(stats_open);
+static const struct proc_ops usage_ops = TEXT_OPS(usage_open);
+
 static struct proc_dir_entry *add_keys_file(struct proc_dir_entry *dir, struct snapset *set)
 {
 	return proc_create_data("snapshot", 0400, dir, &snapset_keys_proc_ops, set);
@@ -80,8 +124,7 @@ struct proc_dir_entry *snapset_proc_add(const char *name, struct snapset *set)
 {
 	struct proc_dir_entry *dir = proc_mkdir_mode(name, 0500, sets_dir);
 
-	if (dir && add_keys_file(dir, set) &&
-	    proc_create_single_data("stats", 0400, dir, stats_show, set))
+	if (dir && add_keys_file(dir, set) && proc_create_data("stats", 0400, dir, &stats_ops, set))
 		return dir;
 	proc_remove(dir);
 	return NULL;
@@ -100,7 +143,7 @@ int __init snapset_proc_init(atomic_long_t *nr_sets)
 	if (!root_dir)
 		return -ENOMEM;
 	sets_dir = proc_mkdir_mode("sets", 0500, root_dir);
-	if (!sets_dir || !proc_create_single_data("usage", 0400, root_dir, usage_show, nr_sets)) {
+	if (!sets_dir || !proc_create_data("usage", 0400, root_dir, &usage_ops, nr_sets)) {
 		proc_remove(root_dir);
 		return -ENOMEM;
 	}

@@ -9,6 +9,7 @@
 
 extern const struct proc_ops snapset_keys_proc_ops;
 
+bool snapset_proc_allowed(void);
 int snapset_proc_init(atomic_long_t *nr_sets);
 void snapset_proc_exit(void);
 struct proc_dir_entry *snapset_proc_add(const char *name, struct snapset *set);

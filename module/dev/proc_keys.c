@@ -181,7 +181,7 @@ static int keys_open(struct inode *inode, struct file *file)
 	struct snapset_view *view;
 	struct key_text *text;
 
-	if (file->f_mode & FMODE_WRITE)
+	if (file->f_mode & FMODE_WRITE || !snapset_proc_allowed())
 		return -EACCES;
 	view = snapset_kv_snapshot(set, set->shape, NULL, NULL, 0);
 	if (IS_ERR(view))

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* SNAPSET_IOC_REPLACE. */
+/* SNAPSET_IOC_REPLACE and SNAPSET_IOC_DRAIN. */
 #include <linux/sched/signal.h>
 #include <linux/sizes.h>
 #include <linux/uaccess.h>
 
+#include "core/drain.h"
 #include "core/view.h"
 #include "dev.h"
 
@@ -41,7 +42,7 @@ static int replace_from_user(struct snapset *set, const struct snapset_replace *
 	if (!arg->count)
 		return snapset_kv_replace(set, arg->shape, NULL, 0, old);
 	if (arg->count > MAX_BYTES / size)
-		return -ENOMEM;
+		return snapset_refuse(set, -E2BIG);
 	bytes = arg->count * size;
 	/* A wild count usually shows here, before it has cost any memory. */
 	if (copy_from_user(&last, entries + bytes - sizeof(last), sizeof(last)))
@@ -49,7 +50,7 @@ static int replace_from_user(struct snapset *set, const struct snapset_replace *
 
 	copy = snapset_draft_create(SNAPSET_FOR_REPLACE, arg->shape, arg->count);
 	if (IS_ERR(copy))
-		return PTR_ERR(copy);
+		return snapset_refuse(set, PTR_ERR(copy));
 	err = copy_killable(copy->entries, entries, bytes);
 	if (!err)
 		err = snapset_kv_replace(set, arg->shape, copy->entries, arg->count, old);
@@ -91,11 +92,44 @@ int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 		return -EBADF;
 	err = snapset_snapshot_fd_reserve(&new);
 	if (err)
-		return err;
+		return snapset_refuse(set, err);
 	err = replace_from_user(set, &arg, &old);
 	if (err) {
 		snapset_fd_cancel(&new);
 		return err;
 	}
-	return snapset_snapshot_fd_install(&new, old);
+	return snapset_snapshot_fd_install(&new, old, NULL);
+}
+
+/**
+ * snapset_ioctl_drain - empty a set, and keep what it held until that is acknowledged
+ * @set: the set
+ * @mode: the descriptor's f_mode
+ * @argp: the caller's argument
+ *
+ * Context: Process context. May sleep.
+ * Return: A snapshot descriptor; or, with the set unchanged, -EBADF, -EFAULT, or an
+ * error of snapset_fd_reserve() or snapset_drain().
+ */
+int snapset_ioctl_drain(struct snapset *set, fmode_t mode, const struct snapset_drain __user *argp)
+{
+	struct snapset_drained *drained;
+	struct snapset_view *view;
+	struct snapset_drain arg;
+	struct snapset_fd new;
+	int err;
+
+	if (!(mode & FMODE_READ) || !(mode & FMODE_WRITE))
+		return -EBADF;
+	if (copy_from_user(&arg, argp, sizeof(arg)))
+		return -EFAULT;
+	err = snapset_snapshot_fd_reserve(&new);
+	if (err)
+		return snapset_refuse(set, err);
+	drained = snapset_drain(set, arg.shape, arg.flags, &view);
+	if (IS_ERR(drained)) {
+		snapset_fd_cancel(&new);
+		return PTR_ERR(drained);
+	}
+	return snapset_snapshot_fd_install(&new, view, drained);
 }

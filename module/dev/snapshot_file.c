@@ -11,6 +11,7 @@
 #include <linux/uio.h>
 #include <linux/vmalloc.h>
 
+#include "core/drain.h"
 #include "core/view.h"
 #include "dev.h"
 
@@ -19,6 +20,7 @@
 /**
  * struct snapshot_file - private_data of a snapshot descriptor
  * @view: the keys; NULL until the descriptor is installed
+ * @drained: NULL, or the drain that owns @view
  * @size: their size in bytes
  * @lock: serialises the setting of @pages
  * @pages: the keys in whole vmalloc pages that hold nothing else, either those
@@ -26,6 +28,7 @@
  */
 struct snapshot_file {
 	struct snapset_view *view;
+	struct snapset_drained *drained;
 	size_t size;
 	struct mutex lock;	/* see above */
 	const void *pages;
@@ -132,6 +135,16 @@ static int snapshot_mmap(struct file *file, struct vm_area_struct *vma)
 	return 0;
 }
 
+static long snapshot_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
+{
+	const struct snapshot_file *snap = file->private_data;
+
+	if (cmd != SNAPSET_IOC_ACK || !snap->drained)
+		return -ENOTTY;
+	snapset_drain_ack(snap->drained);
+	return 0;
+}
+
 static void snapshot_show_fdinfo(struct seq_file *seq, struct file *file)
 {
 	const struct snapshot_file *snap = file->private_data;
@@ -147,7 +160,10 @@ static int snapshot_release(struct inode *inode, struct file *file)
 		return 0;
 	if (snap->pages && snap->pages != snap->view->keys)
 		vfree(snap->pages);
-	snapset_view_free(snap->view);
+	if (snap->drained)
+		snapset_drain_end(snap->drained);
+	else
+		snapset_view_free(snap->view);
 	mutex_destroy(&snap->lock);
 	kfree(snap);
 	return 0;
@@ -158,6 +174,8 @@ static const struct file_operations snapshot_fops = {
 	.read_iter = snapshot_read_iter,
 	.llseek = snapshot_llseek,
 	.mmap = snapshot_mmap,
+	.unlocked_ioctl = snapshot_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
 	.show_fdinfo = snapshot_show_fdinfo,
 	.release = snapshot_release,
 };
@@ -182,12 +200,14 @@ int snapset_snapshot_fd_reserve(struct snapset_fd *new)
 	return 0;
 }
 
-/* Gives @view to the file, and returns the descriptor. */
-int snapset_snapshot_fd_install(struct snapset_fd *new, struct snapset_view *view)
+/* Gives the file @view, or the drain that owns it, and returns the descriptor. */
+int snapset_snapshot_fd_install(struct snapset_fd *new, struct snapset_view *view,
+				struct snapset_drained *drained)
 {
 	struct snapshot_file *snap = new->file->private_data;
 
 	snap->view = view;
+	snap->drained = drained;
 	snap->size = view->count * snapset_entry_size(view->shape);
 	return snapset_fd_install(new);
 }
@@ -266,5 +286,5 @@ int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *
 		snapset_fd_cancel(&new);
 		return PTR_ERR(view);
 	}
-	return snapset_snapshot_fd_install(&new, view);
+	return snapset_snapshot_fd_install(&new, view, NULL);
 }

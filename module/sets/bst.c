@@ -86,7 +86,7 @@ struct snapset_item *snapset_bst_seek(void *root, struct snapset_op *op)
 static void retire_fork(struct snapset_op *op, struct snapset_fork *fork, int kept)
 {
 	snapset_item_retire(op, snapset_edge_item(snapset_load(&fork->child[!kept])));
-	snapset_retire(op, &fork->link, snapset_fork_bytes(op, FORK_SIZE));
+	snapset_retire(op, &fork->link, snapset_fork_bytes(op->layout, FORK_SIZE));
 }
 
 /*
@@ -161,7 +161,7 @@ int snapset_bst_link(void *root, struct snapset_op *op, struct snapset_item *ite
 	if (likely(cmpxchg(edge_toward(op->path[SNAPSET_BST_PARENT], op), leaf,
 			   (unsigned long)fork) == leaf))
 		return 0;
-	snapset_discard(op, fork, snapset_fork_bytes(op, FORK_SIZE));
+	snapset_discard(op, fork, snapset_fork_bytes(op->layout, FORK_SIZE));
 	return -EAGAIN;
 }
 
@@ -224,6 +224,11 @@ static const struct snapset_tree_ops ops = {
 	.free_leaf	= free_leaf,
 };
 
+static size_t bst_bytes(struct snapset_layout layout, size_t count)
+{
+	return array_size(count, snapset_fork_bytes(layout, FORK_SIZE));
+}
+
 static void *bst_create(struct snapset_op *op, const u64 *entries, size_t count)
 {
 	return snapset_tree_build(&ops, op, entries, count, 1);
@@ -236,12 +241,12 @@ static void bst_destroy(void *root, struct snapset_layout layout)
 
 const struct snapset_kind snapset_bst_kind = {
 	.name		= "bst",
-	.key_bytes	= FORK_SIZE,
 	.ordered	= true,
 	.find		= snapset_bst_find,
 	.seek		= snapset_bst_seek,
 	.link		= snapset_bst_link,
 	.unlink		= snapset_bst_unlink,
+	.bytes		= bst_bytes,
 	.create		= bst_create,
 	.destroy	= bst_destroy,
 	.walk		= bst_walk,

@@ -134,6 +134,13 @@ static const struct snapset_tree_ops ops = {
 	.free_leaf	= free_leaf,
 };
 
+static size_t chromatic_bytes(struct snapset_layout layout, size_t count)
+{
+	return array_size(count / SNAPSET_LEAF_AMPLE,
+			  snapset_leaf_bytes(SNAPSET_LEAF_AMPLE) +
+			  snapset_fork_bytes(layout, sizeof(struct snapset_node)));
+}
+
 static void *chromatic_create(struct snapset_op *op, const u64 *entries, size_t count)
 {
 	struct snapset_fork *root = snapset_tree_build(&ops, op, entries, count,
@@ -156,7 +163,6 @@ static void chromatic_destroy(void *root, struct snapset_layout layout)
 
 const struct snapset_kind snapset_chromatic_kind = {
 	.name		= "chromatic",
-	.key_bytes	= 4 * sizeof(u64),
 	.ordered	= true,
 	.init		= snapset_scx_init,
 	.exit		= snapset_scx_exit,
@@ -164,6 +170,7 @@ const struct snapset_kind snapset_chromatic_kind = {
 	.seek		= snapset_chromatic_seek,
 	.link		= snapset_chromatic_link,
 	.unlink		= snapset_chromatic_unlink,
+	.bytes		= chromatic_bytes,
 	.create		= chromatic_create,
 	.destroy	= chromatic_destroy,
 	.walk		= chromatic_walk,

@@ -93,7 +93,7 @@ struct snapset_sub snapset_edit_reweigh(struct snapset_edit *edit, struct snapse
 /* Put @top, a node that this edit made, in place. Returns 0, -EAGAIN or -ENOMEM. */
 int snapset_edit_commit(struct snapset_edit *edit, struct snapset_sub top)
 {
-	size_t bytes = snapset_fork_bytes(edit->op, sizeof(struct snapset_node));
+	size_t bytes = snapset_fork_bytes(edit->op->layout, sizeof(struct snapset_node));
 	struct snapset_scx *scx = &edit->scx;
 	unsigned int i;
 

@@ -325,6 +325,15 @@ static bool preload(struct snapset_hash *hash, struct snapset_table *table,
 	return true;
 }
 
+/* With L keys a slot, the arrays of those that share one take about 1.5 L words a key. */
+static size_t hash_bytes(struct snapset_layout layout, size_t count)
+{
+	unsigned int bits = snapset_hash_bits_for(count);
+	size_t arrays = (u64)count * min_t(u64, count, BIT(bits)) * 3 / 2 >> bits;
+
+	return array_size(BIT(bits) + arrays, sizeof(long));
+}
+
 static void *hash_create(struct snapset_op *op, const u64 *entries, size_t count)
 {
 	size_t seed_bytes = 2 * op->layout.tail * sizeof(u64);
@@ -362,12 +371,12 @@ static void *hash_create(struct snapset_op *op, const u64 *entries, size_t count
 
 const struct snapset_kind snapset_hash_kind = {
 	.name		= "hash",
-	.key_bytes	= 4 * sizeof(long),
 	.find		= snapset_hash_find,
 	.seek		= snapset_hash_seek,
 	.link		= snapset_hash_link,
 	.unlink		= snapset_hash_unlink,
 	.expect		= hash_expect,
+	.bytes		= hash_bytes,
 	.create		= hash_create,
 	.destroy	= hash_destroy,
 	.walk		= hash_walk,

@@ -44,8 +44,6 @@
 /**
  * struct snapset_kind - a set's functions
  * @name: what users call it
- * @key_bytes: the most memory that @create needs for a key, besides its item and,
- *	if it is @ordered, one copy of its tail
  * @ordered: its walks go in ascending order of key
  * @init: optional; called once before any other
  * @exit: optional; undoes @init
@@ -55,6 +53,7 @@
  * @unlink: see above
  * @expect: optional; start to load what searches for these keys will read first.
  *	Called inside a read-side section, and only for keys that have no tail.
+ * @bytes: about the least memory that @create takes for so many keys, besides their items
  * @create: build a structure from entries with distinct ascending keys and return
  *	its root, or NULL if there is no memory or the caller was killed. Sleeps.
  * @destroy: free a structure that no other thread can reach. Sleeps.
@@ -66,7 +65,6 @@
  */
 struct snapset_kind {
 	const char *name;
-	unsigned int key_bytes;
 	bool ordered;
 	int (*init)(void);
 	void (*exit)(void);
@@ -75,6 +73,7 @@ struct snapset_kind {
 	int (*link)(void *root, struct snapset_op *op, struct snapset_item *item);
 	int (*unlink)(void *root, struct snapset_op *op, struct snapset_item *item);
 	void (*expect)(void *root, const u64 *keys, unsigned int count);
+	size_t (*bytes)(struct snapset_layout layout, size_t count);
 	void *(*create)(struct snapset_op *op, const u64 *entries, size_t count);
 	void (*destroy)(void *root, struct snapset_layout layout);
 	void (*walk)(void *root, struct snapset_walk *walk);

@@ -82,9 +82,9 @@ static __always_inline unsigned long snapset_fork_step(const struct snapset_fork
 	return snapset_fork_side(fork, size, key, tail) ? right : left;
 }
 
-static __always_inline size_t snapset_fork_bytes(const struct snapset_op *op, size_t size)
+static __always_inline size_t snapset_fork_bytes(struct snapset_layout layout, size_t size)
 {
-	return op->layout.tail ? kmalloc_size_roundup(size + op->layout.tail * sizeof(u64)) : size;
+	return layout.tail ? kmalloc_size_roundup(size + layout.tail * sizeof(u64)) : size;
 }
 
 /* Allocate a fork and set its key. Returns NULL if there is no memory. */
@@ -93,7 +93,7 @@ static __always_inline void *snapset_fork_alloc(struct snapset_op *op, size_t si
 {
 	/* With a constant size, kmalloc() need not look for a cache. */
 	struct snapset_fork *fork = op->layout.tail ?
-				    snapset_alloc(op, snapset_fork_bytes(op, size), gfp) :
+				    snapset_alloc(op, snapset_fork_bytes(op->layout, size), gfp) :
 				    snapset_alloc(op, size, gfp);
 
 	if (likely(fork)) {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What each sort of descriptor allows. */
+#include <linux/capability.h>
+#include <sched.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #include "fixture.h"
@@ -108,6 +111,47 @@ TEST_F(set, other_users_have_only_what_they_are_given)
 
 	ASSERT_EQ(1, snapset_add(self->fd, 1));
 	expect_access(_metadata, self->fd, true, true);
+}
+
+/* How many files of /proc root can open in those new @namespaces, with just those @powers. */
+static int opens_in(int namespaces, uint32_t powers)
+{
+	static const char *const paths[] = { PROC_ROOT "/snapshot", PROC_USAGE, PROC_KEYS,
+					     PROC_STATS };
+	struct __user_cap_header_struct header = { _LINUX_CAPABILITY_VERSION_3 };
+	struct __user_cap_data_struct caps[2] = { { powers, powers } };
+	int status, opened = 0;
+
+	if (fork()) {
+		require(wait(&status) > 0, "wait");
+		return WIFEXITED(status) ? WEXITSTATUS(status) : -1;
+	}
+	require(!unshare(namespaces), "make namespaces");
+	if (fork())
+		_exit(wait(&status) > 0 && WIFEXITED(status) ? WEXITSTATUS(status) : 255);
+	require(!syscall(SYS_capset, &header, caps), "drop capabilities");
+	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
+		int fd = result(open(paths[i], O_RDONLY));
+
+		require(fd >= 0 || fd == -EACCES, "get a file or EACCES");
+		opened += fd >= 0;
+	}
+	_exit(opened);
+}
+
+TEST_F(set, proc_is_closed_to_containers)
+{
+	const int container = CLONE_NEWPID | CLONE_NEWNET | CLONE_NEWNS;
+
+	EXPECT_EQ(0, opens_in(container, 0));
+	EXPECT_EQ(0, opens_in(container, 1 << CAP_DAC_OVERRIDE | 1 << CAP_NET_ADMIN));
+	EXPECT_EQ(0, opens_in(container & ~CLONE_NEWNET, 1 << CAP_DAC_OVERRIDE));
+	EXPECT_EQ(0, opens_in(container | CLONE_NEWUSER, 1 << CAP_SYS_ADMIN));
+
+	EXPECT_EQ(4, opens_in(container, 1 << CAP_SYS_ADMIN));
+	EXPECT_EQ(4, opens_in(container & ~CLONE_NEWNET, 1 << CAP_NET_ADMIN));
+	/* A service that the host confines. */
+	EXPECT_EQ(4, opens_in(container & ~CLONE_NEWPID, 0));
 }
 
 TEST_F(set, shared_with_another_process)

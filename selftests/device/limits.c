@@ -8,6 +8,35 @@
 #define CGROUPS	"/sys/fs/cgroup"
 #define GROUP	CGROUPS "/" OURS("snapset")
 
+static uint32_t limit_met(int set)
+{
+	uint32_t limit = -1;
+
+	require(!call(set, SNAPSET_IOC_LIMIT, &limit), "ask for the limit");
+	return limit;
+}
+
+TEST_F(set, each_refusal_names_its_limit)
+{
+	const uint8_t *entries = many_entries(WIDEST, 1000);
+	int fd = create_shaped(self->dev, variant->kind, WIDEST);
+
+	EXPECT_EQ(SNAPSET_LIMIT_NONE, limit_met(fd));
+	ASSERT_EQ(0, set_parameter("max_snapshot_bytes", 100 * WIDEST_SIZE));
+	EXPECT_EQ(-ENOMEM,
+		  snapset_kv_apply(fd, WIDEST, SNAPSET_OP_PUT, entries, 1000, NULL, NULL, NULL));
+	EXPECT_EQ(SNAPSET_LIMIT_SNAPSHOT_BYTES, limit_met(fd));
+
+	ASSERT_EQ(0, set_parameter("max_set_bytes", 1));
+	EXPECT_EQ(-ENOMEM, snapset_kv_replace(fd, WIDEST, entries, 1, 0));
+	EXPECT_EQ(SNAPSET_LIMIT_SET_BYTES, limit_met(fd));
+	EXPECT_EQ(-ENOMEM, snapset_add(self->fd, 1));
+	EXPECT_EQ(SNAPSET_LIMIT_SET_BYTES, limit_met(self->fd));
+
+	EXPECT_EQ(-ENOMEM, snapset_assign(self->fd, BAD_POINTER, 1 << 28));
+	EXPECT_EQ(SNAPSET_LIMIT_REPLACE_BYTES, limit_met(self->fd));
+}
+
 TEST_F(set, parameters_refuse_nonsense)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(limit_names); i++) {
@@ -237,6 +266,7 @@ TEST_F(set, replace_beyond_the_cgroup_limit_kills_no_one)
 	EXPECT_EQ(0, write_file(GROUP "/cgroup.procs", "0"));
 
 	EXPECT_EQ(-ENOMEM, snapset_assign(self->fd, zeros(bytes), bytes / sizeof(*keys)));
+	EXPECT_EQ(SNAPSET_LIMIT_MEMORY, limit_met(self->fd));
 
 	EXPECT_EQ(1, write(way_out, "0", 1));
 	EXPECT_EQ(0, rmdir(GROUP));

@@ -97,6 +97,9 @@ struct delayed_work {
 #define INIT_WORK_ONSTACK	INIT_WORK
 #define destroy_work_on_stack(w) ((void)(w))
 #define schedule_work(w)	queue_work(NULL, w)
+#define system_long_wq		NULL
+#define work_busy(w)		((void)(w), false)
+#define schedule_timeout_idle	schedule_timeout_killable
 #define flush_work(w)		({ (void)(w); flush_workqueue(NULL); })
 #define to_rcu_work(w)		container_of(w, struct rcu_work, work)
 #define to_delayed_work(w)	container_of(w, struct delayed_work, work)

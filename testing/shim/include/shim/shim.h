@@ -12,6 +12,7 @@
 #include <shim/kernel.h>
 #include <port.h>
 #include <shim/atomic.h>
+#include <shim/memcg.h>
 #include <shim/sched.h>
 #include <shim/slab.h>
 
