@@ -102,15 +102,18 @@ static void the_logs_hold_exactly_their_room(struct kunit *test)
 	for (excess = 0; excess < 2; excess++) {
 		struct actor *iterator = actor_start(test, SNAPSHOT(set), MIDWAY);
 		unsigned long room = log_room(set);
-		int keys = toggle(test, set, room + excess);
+		int keys;
 
+		/* Or the pauses would take a second. */
+		set_collector(set)->slow_ticks = 0;
+		keys = toggle(test, set, room + excess);
 		EXPECT_SNAPSHOT(test, iterator, keys);
 		EXPECT_REPORTS(test, set, room);
 		expect_restarts(test, set, excess);
 	}
 }
 
-static void each_overflow_doubles_the_room_and_two_slow_the_writers(struct kunit *test)
+static void each_overflow_doubles_the_room_and_the_time(struct kunit *test)
 {
 	struct snapset *set = stage_set(test, NEITHER);
 	struct actor *iterator = actor_start(test, SNAPSHOT(set), MIDWAY);
@@ -122,7 +125,7 @@ static void each_overflow_doubles_the_room_and_two_slow_the_writers(struct kunit
 		toggle(test, set, 1);
 		actor_advance(test, iterator, AT(ENTERED));
 		KUNIT_EXPECT_EQ(test, log_room(set), room << overflows);
-		KUNIT_EXPECT_EQ(test, set_collector(set)->slow_ticks, overflows >= 2 ? HZ : 0);
+		KUNIT_EXPECT_EQ(test, set_collector(set)->slow_ticks, HZ << overflows);
 	}
 	toggle(test, set, 2);
 	EXPECT_SNAPSHOT(test, iterator, A);
@@ -166,7 +169,7 @@ static struct kunit_case cases[] = {
 	EACH_KIND(a_report_lost_after_the_instant_costs_nothing),
 	EACH_KIND(a_poisoned_collector_is_replaced_and_not_joined),
 	EACH_KIND(the_logs_hold_exactly_their_room),
-	EACH_KIND(each_overflow_doubles_the_room_and_two_slow_the_writers),
+	EACH_KIND(each_overflow_doubles_the_room_and_the_time),
 	EACH_KIND(past_the_limit_of_the_module_each_cpu_still_gets_a_chunk),
 	EACH_KIND(a_key_may_come_and_go_on_different_cpus),
 	{}

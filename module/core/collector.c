@@ -4,6 +4,7 @@
 #include <linux/jiffies.h>
 #include <linux/minmax.h>
 #include <linux/overflow.h>
+#include <linux/preempt.h>
 #include <linux/sizes.h>
 
 #include "core/state.h"
@@ -13,11 +14,10 @@
 #define SNAPSET_MIN_CHUNKS	256
 #endif
 
-/* Each overflow in a row doubles the next collector's room, up to this often. */
+/* Each overflow in a row doubles the next collector's room and time, up to this often. */
 #define MAX_DOUBLINGS		4U
 
-/* After so many overflows in a row, writers are slowed for as long as a walk may take. */
-#define URGENT_OVERFLOWS	2
+/* Writers are slowed for as long as a walk may take. */
 #define KEYS_PER_SECOND		SZ_1M
 
 /* Versions must stay within 2^31 of each other, and each takes a report. */
@@ -66,7 +66,7 @@ static void record(struct snapset_collector *collector, struct snapset_op *op,
 /**
  * snapset_collector_report - tell a collector that an item has a cell, or is marked
  * @collector: the collector, which need not be active or cover the item
- * @op: the reporter's operation, whose @op->backoff this may set
+ * @op: the reporter's operation, whose @op->pace this may set
  * @item: the item
  * @cell: the cell that the reporter saw in it
  * @kind: SNAPSET_REPORT_INSERT or SNAPSET_REPORT_DELETE
@@ -109,8 +109,7 @@ static size_t collector_bytes(void)
 static struct snapset_collector *collector_alloc(struct snapset *set,
 						 const struct snapset_body *body)
 {
-	unsigned int overflows = READ_ONCE(set->overflows);
-	unsigned int doublings = min(overflows, MAX_DOUBLINGS);
+	unsigned int doublings = min(READ_ONCE(set->overflows), MAX_DOUBLINGS);
 	unsigned long keys = snapset_body_estimate(body);
 	size_t report = snapset_record_bytes(body->layout);
 	size_t room = max_t(size_t, SNAPSET_CHUNK_REPORTS * sizeof(struct snapset_record), report);
@@ -127,8 +126,7 @@ static struct snapset_collector *collector_alloc(struct snapset *set,
 	reports = (SNAPSET_MIN_CHUNKS + nr_cpu_ids) * SNAPSET_CHUNK_REPORTS + keys;
 	collector->max_chunks = min(reports, MAX_REPORTS >> doublings) / collector->chunk_reports;
 	collector->max_chunks <<= doublings;
-	if (overflows >= URGENT_OVERFLOWS)
-		collector->slow_ticks = HZ * (1 + keys / KEYS_PER_SECOND);
+	collector->slow_ticks = HZ * (1 + keys / KEYS_PER_SECOND) << doublings;
 	collector->account = snapset_current_account(SNAPSET_FOR_SNAPSHOT);
 	collector->queue = snapset_queue_of(set);
 	refcount_set(&collector->users, 1);
@@ -149,7 +147,6 @@ struct snapset_collector *snapset_collector_alloc_next(struct snapset *set,
 	next->chained = true;
 	next->range = SNAPSET_ALL_KEYS;
 	next->max_chunks = min(next->max_chunks, reports / next->chunk_reports);
-	next->slow_ticks = 0;
 	next->account = snapset_chain_account();
 	return next;
 }
@@ -157,12 +154,15 @@ struct snapset_collector *snapset_collector_alloc_next(struct snapset *set,
 static bool swap_collector(struct snapset_body *body, struct snapset_collector *old,
 			   struct snapset_collector *new)
 {
-	bool swapped = unrcu_pointer(cmpxchg(&body->collector, RCU_INITIALIZER(old),
-					     RCU_INITIALIZER(new))) == old;
+	bool swapped;
 
+	preempt_disable();
+	swapped = unrcu_pointer(cmpxchg(&body->collector, RCU_INITIALIZER(old),
+					RCU_INITIALIZER(new))) == old;
 	/* A feed that waits for a report to @old would not hear of one to any other. */
 	if (swapped && old && old->chained && !(new && new->chained))
 		snapset_wake_feeds(old->queue);
+	preempt_enable();
 	return swapped;
 }
 

@@ -71,8 +71,8 @@ struct snapset_log {
  * @chunk_reports: how many fit a chunk
  * @chunk_bytes: the size of one
  * @max_chunks: the most that its logs may hold together
- * @slow_ticks: how long writers may be slowed to let it finish; 0 unless earlier
- *	collectors overflowed
+ * @pace: the microseconds for which writers pause after a report, to let it finish
+ * @slow_ticks: how long they may be slowed so
  * @slow_until: 0 until the first writer is slowed, and then when that time is up
  * @range: the keys that it covers
  * @account: pays for its logs
@@ -93,6 +93,7 @@ struct snapset_collector {
 	unsigned int chunk_reports;
 	unsigned int chunk_bytes;
 	unsigned long max_chunks;
+	unsigned int pace;
 	unsigned long slow_ticks;
 	unsigned long slow_until;
 	struct snapset_range range;

@@ -50,18 +50,35 @@ int snapset_core_init(void)
 	return err;
 }
 
+/* Wait for the work that is queued or awaits a grace period, but not for what that queues. */
+static void flush_once(void)
+{
+	rcu_barrier();
+	flush_workqueue(snapset_workqueue);
+}
+
 /**
  * snapset_core_drain - wait until no background work is left
+ *
+ * Work comes in stages, and each queues only for itself and for later ones:
+ *
+ * 1. Rehashing and rebuilding a filter, which hold a body and may be the last to.
+ * 2. Freeing a body. Until that has ended, its sweeper and its chain can run too.
+ * 3. Freeing what any of those has retired, and waking feeds.
+ *
+ * So a stage is known to be over only if it is tested after all earlier ones.
  *
  * Context: Process context, with no calls on any set in progress. Sleeps.
  */
 void snapset_core_drain(void)
 {
-	/* A worker may ask for another grace period, which one barrier misses. */
 	do {
-		rcu_barrier();
-		flush_workqueue(snapset_workqueue);
-	} while (snapset_reclaim_busy() || snapset_bodies_dying());
+		flush_once();
+	} while (snapset_bodies_dying());
+	/* This flush also orders all that the last body's worker did before the test. */
+	do {
+		flush_once();
+	} while (snapset_reclaim_busy());
 }
 
 /**

@@ -5,21 +5,19 @@
  * that walk, but every store would pay to keep it.
  */
 #include <linux/jiffies.h>
+#include <linux/preempt.h>
 
 #include "core/protocol.h"
 
-/* A sweep works for a step, and all sweeps together for one part in SHARE of the time. */
-#define STEP_NS		(2 * NSEC_PER_MSEC)
-#define SHARE		11
-/* What a deletion costs others later, in times its own cost: freeing, and shrinking a table. */
-#define FREEING		1
-#define SHRINKING	2
+/* Sweeps take turns of at most a step, and together work for one part in DUTY of the time. */
+#define STEP_NS		(10 * NSEC_PER_MSEC)
+#define DUTY		4
 /* From the start of one sweep to that of the next, so that each deletes many. */
 #define PERIOD_NS	(200 * NSEC_PER_MSEC)
 #define LONGEST_NAP_NS	(3600ULL * NSEC_PER_SEC)
 
-/* When the work of all sweeps so far will have been paid for with rest. */
-static atomic64_t rested;
+/* The latest turn that any sweeper has been given. */
+static atomic64_t last_turn;
 
 /* Returns whether @deadline is now the earliest. */
 static bool bring_forward(struct snapset_expiry *expiry, u64 deadline)
@@ -35,9 +33,14 @@ static bool bring_forward(struct snapset_expiry *expiry, u64 deadline)
 /* A cell with @deadline has been linked or swapped in, which was the full barrier T1. */
 void snapset_expiry_expect(struct snapset_expiry *expiry, u64 deadline)
 {
+	if (likely(deadline >= atomic64_read(&expiry->due)))
+		return;
+	/* Stores with later deadlines rely on this one to go on and tell the worker. */
+	preempt_disable();
 	/* The worker alone sets its timer, as it knows of a sweep in progress. */
-	if (unlikely(bring_forward(expiry, deadline)))
+	if (bring_forward(expiry, deadline))
 		mod_delayed_work(snapset_workqueue, &expiry->work, 0);
+	preempt_enable();
 }
 
 /* Mark the very cell that is overdue, so that a renewal either comes first or finds no key. */
@@ -80,45 +83,50 @@ bool snapset_expire_key(struct snapset_body *body, struct snapset_key key, u64 n
 	return cell;
 }
 
-/* Deal with a slice. Returns the time that it takes others to clear up after its deletions. */
-static u64 sweep_slice(struct snapset_expiry *expiry, u64 now)
+static bool step_is_over(u64 start)
 {
-	unsigned int last = snapset_entry_words(expiry->body->layout) - 1;
-	u64 earliest = SNAPSET_NEVER, start = snapset_clock();
-	const struct snapset_record *record = NULL;
-	bool deleted = false;
-
-	while ((record = snapset_scan_next(&expiry->scan, record))) {
-		const u64 *entry = snapset_record_entry(record);
-
-		if (entry[last] <= now)
-			deleted |= snapset_expire_key(expiry->body, snapset_key_at(entry), now);
-		else
-			earliest = min(earliest, entry[last]);
-	}
-	bring_forward(expiry, earliest);
-	if (!deleted)
-		return 0;
-	return (snapset_clock() - start) * (FREEING + (expiry->body->ops->rehash ? SHRINKING : 0));
+	return snapset_clock() - start >= STEP_NS;
 }
 
-/* Book @work that began at @start, and return when it will have been paid for. */
-static u64 pay_for(u64 start, u64 work)
+/* Deal with the rest of the slice, or with as much as fits the step that began at @now. */
+static void sweep_slice(struct snapset_expiry *expiry, u64 now)
 {
-	s64 old = atomic64_read(&rested);
-	u64 until;
+	unsigned int last = snapset_entry_words(expiry->body->layout) - 1;
+	u64 earliest = SNAPSET_NEVER;
+
+	while ((expiry->record = snapset_scan_next(&expiry->scan, expiry->record))) {
+		const u64 *entry = snapset_record_entry(expiry->record);
+
+		if (entry[last] > now) {
+			earliest = min(earliest, entry[last]);
+			continue;
+		}
+		snapset_expire_key(expiry->body, snapset_key_at(entry), now);
+		if (step_is_over(now))
+			break;
+	}
+	bring_forward(expiry, earliest);
+}
+
+/*
+ * Return the next turn of a sweeper whose step began at @start. A step overruns by one
+ * deletion or one slice's walk, so any more is time off the CPU, for which nobody rests.
+ */
+static u64 next_turn(u64 start)
+{
+	u64 turn, worked = min_t(u64, snapset_clock() - start, 2 * STEP_NS);
+	s64 last = atomic64_read(&last_turn);
 
 	do {
-		until = max_t(u64, old, start) + work * SHARE;
-	} while (!atomic64_try_cmpxchg(&rested, &old, until));
-	return until;
+		turn = max_t(u64, last, start) + worked * DUTY;
+	} while (!atomic64_try_cmpxchg(&last_turn, &last, turn));
+	return turn;
 }
 
 /* Sweep from @now for a step. */
 static void sweep(struct snapset_expiry *expiry, u64 now)
 {
 	struct snapset_scan *scan = &expiry->scan;
-	u64 aftermath = 0, work;
 	int err;
 
 	if (!expiry->sweeping) {
@@ -128,14 +136,14 @@ static void sweep(struct snapset_expiry *expiry, u64 now)
 		expiry->started = now;
 	}
 	do {
-		err = snapset_scan_slice(scan, expiry->body);
-		aftermath += sweep_slice(expiry, now);
-		work = snapset_clock() - now + aftermath;
-	} while (!err && !scan->walk.done && work < STEP_NS);
+		err = expiry->record ? 0 : snapset_scan_slice(scan, expiry->body);
+		sweep_slice(expiry, now);
+		expiry->sweeping = expiry->record || !scan->walk.done;
+		cond_resched();
+	} while (!err && expiry->sweeping && !step_is_over(now));
 
-	expiry->not_before = max(pay_for(now, work), err ? now + PERIOD_NS : 0);
-	expiry->sweeping = !scan->walk.done;
-	if (scan->walk.done) {
+	expiry->not_before = max(next_turn(now), err ? now + PERIOD_NS : 0);
+	if (!expiry->sweeping) {
 		snapset_scan_stop(scan);
 		expiry->not_before = max(expiry->not_before, expiry->started + PERIOD_NS);
 	}

@@ -20,6 +20,7 @@
  * @not_before: when the next step may start
  * @started: when the last sweep did
  * @scan: the sweep's walk
+ * @record: the last that it has dealt with, or NULL between slices
  */
 struct snapset_expiry {
 	atomic64_t due;
@@ -30,6 +31,7 @@ struct snapset_expiry {
 	u64 not_before;
 	u64 started;
 	struct snapset_scan scan;
+	const struct snapset_record *record;
 };
 
 static __always_inline u64 snapset_cell_deadline(const struct snapset_cell *cell,

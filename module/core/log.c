@@ -14,24 +14,33 @@
 #include <linux/cpumask.h>
 #include <linux/irqflags.h>
 #include <linux/jiffies.h>
+#include <linux/math64.h>
 #include <linux/minmax.h>
+#include <linux/preempt.h>
 #include <linux/smp.h>
 
 #include "core/collector.h"
 
 #define LOG_CLOSED	ERR_PTR(-ESHUTDOWN)
 
+/*
+ * Writers could fill the logs faster than any walk ends. So once half of the room's parts
+ * are used they pause after each report, and for twice as long with each further part.
+ */
+#define PARTS		16UL
+#define FIRST_PACE_US	2U
+
 static void uncharge(struct snapset_collector *collector, unsigned long chunks)
 {
 	atomic_long_sub(chunks * collector->chunk_bytes, &collector->account->log_bytes);
 }
 
-/* Whether the logs have used half their room, by either limit. */
-static bool filling_up(const struct snapset_collector *collector)
+/* The microseconds that a report costs its writer once logs have @used so much of their @room. */
+static unsigned int pace_at(unsigned long used, unsigned long room)
 {
-	return atomic_long_read(&collector->chunks) > collector->max_chunks / 2 ||
-	       atomic_long_read(&collector->account->log_bytes) >
-	       READ_ONCE(snapset_limits.log_bytes) / 2;
+	unsigned long parts = used < room ? div64_u64((u64)used * PARTS, room) : PARTS - 1;
+
+	return parts < PARTS / 2 ? 0 : FIRST_PACE_US << (parts - PARTS / 2);
 }
 
 /* An iterator that has stalled never finishes, so writers give way for a time only. */
@@ -51,18 +60,26 @@ static bool worth_waiting(struct snapset_collector *collector)
  */
 static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector)
 {
-	unsigned long chunks = atomic_long_inc_return(&collector->chunks);
+	unsigned long limit = READ_ONCE(snapset_limits.log_bytes);
 	struct snapset_chunk *chunk = NULL;
-	unsigned long bytes;
+	unsigned long chunks, bytes;
+	unsigned int pace;
 
-	/* The increment was the barrier F1. */
+	preempt_disable();
+	/* F1: pairs with snapset_feed_ready(). */
+	chunks = atomic_long_inc_return(&collector->chunks);
 	if (chunks == 1 && collector->chained)
 		snapset_wake_feeds(collector->queue);
+	preempt_enable();
 	if (chunks > collector->max_chunks)
 		return NULL;
 
 	bytes = atomic_long_add_return(collector->chunk_bytes, &collector->account->log_bytes);
-	if (bytes <= READ_ONCE(snapset_limits.log_bytes) ||
+	pace = max(pace_at(bytes, limit), pace_at(chunks, collector->max_chunks));
+	/* No walk waits on a chain, which just ends if it overflows. Races here do no harm. */
+	if (pace && !collector->chained)
+		WRITE_ONCE(collector->pace, pace);
+	if (bytes <= limit ||
 	    (chunks - 1) * collector->chunk_reports < nr_cpu_ids * SNAPSET_CHUNK_REPORTS)
 		chunk = kmalloc(collector->chunk_bytes, GFP_NOWAIT | __GFP_NOWARN);
 	if (!chunk)
@@ -115,7 +132,7 @@ static __always_inline bool append(struct snapset_collector *collector,
 /**
  * snapset_log_append - store a report in this CPU's log
  * @collector: the collector
- * @op: the reporter's operation, whose @op->backoff this may set
+ * @op: the reporter's operation, whose @op->pace this may set
  * @report: the report
  *
  * Context: Inside the RCU read-side section that read @collector. Not in NMI.
@@ -126,10 +143,8 @@ bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *
 {
 	struct snapset_chunk *spare = NULL;
 	unsigned long flags;
+	unsigned int pace;
 	bool stored;
-
-	if (unlikely(collector->slow_ticks) && filling_up(collector) && worth_waiting(collector))
-		op->backoff = true;
 
 	for (;;) {
 		local_irq_save(flags);
@@ -147,6 +162,9 @@ bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *
 		kfree(spare);
 		uncharge(collector, 1);
 	}
+	pace = READ_ONCE(collector->pace);
+	if (unlikely(pace) && worth_waiting(collector))
+		op->pace += pace;
 	return true;
 }
 

@@ -11,6 +11,7 @@
  * deleting, so once any bin is at four times the limit, nobody may insert.
  */
 #include <linux/cache.h>
+#include <linux/delay.h>
 #include <linux/minmax.h>
 #include <linux/mm.h>
 #include <linux/percpu.h>
@@ -184,6 +185,15 @@ bool snapset_nap(void)
 {
 	schedule_timeout_killable(1);
 	return !fatal_signal_pending(current);
+}
+
+/* Hold a writer back, so that a walk can end before the logs are full. */
+void snapset_pace(unsigned int microseconds, bool may_sleep)
+{
+	if (may_sleep)
+		fsleep(microseconds);
+	else
+		udelay(microseconds);
 }
 
 static bool has_freed(const struct bin *bin, unsigned long goal)

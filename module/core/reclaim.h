@@ -27,5 +27,6 @@ static inline bool snapset_reclaim_flooded(void)
 
 /* Sleep for a tick. Returns false, at once, if the caller was killed. */
 bool snapset_nap(void);
+void snapset_pace(unsigned int microseconds, bool may_sleep);
 
 #endif /* _SNAPSET_RECLAIM_H */

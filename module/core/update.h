@@ -64,6 +64,8 @@ static __always_inline void finish(struct snapset_body *body, struct snapset_op 
 		op->backoff = true;
 	if (unlikely(op->backoff) && may_sleep(gfp))
 		snapset_reclaim_throttle();
+	if (unlikely(op->pace))
+		snapset_pace(op->pace, may_sleep(gfp));
 }
 
 /* How a store allocates inside its section. */

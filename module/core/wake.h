@@ -20,7 +20,10 @@ struct snapset_queue {
 void snapset_queues_init(void);
 struct snapset_queue *snapset_queue_of(const struct snapset *set);
 
-/* Follows the full barrier of a change that snapset_feed_ready() looks for. */
+/*
+ * Follows the full barrier of a change that snapset_feed_ready() looks for. Later writers
+ * wake nobody, so the caller keeps preemption off from that change until this returns.
+ */
 static inline void snapset_wake_feeds(struct snapset_queue *queue)
 {
 	/* F1: pairs with snapset_feed_ready(). */

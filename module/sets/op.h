@@ -75,6 +75,7 @@ static __always_inline unsigned int snapset_entry_words(struct snapset_layout la
  * @vouched: the set, if plain, vouches for the item that the seek found
  * @needs_rehash: the set asks for a call to its rehash()
  * @backoff: the caller should slow down, if it may sleep
+ * @pace: microseconds for which any caller should pause after its section
  */
 struct snapset_op {
 	u64 key;
@@ -90,6 +91,7 @@ struct snapset_op {
 	bool vouched;
 	bool needs_rehash;
 	bool backoff;
+	unsigned int pace;
 };
 
 /*
@@ -113,6 +115,7 @@ static __always_inline void snapset_op_init(struct snapset_op *op, struct snapse
 	op->vouched = false;
 	op->needs_rehash = false;
 	op->backoff = false;
+	op->pace = 0;
 }
 
 static __always_inline struct snapset_key snapset_op_key(const struct snapset_op *op)

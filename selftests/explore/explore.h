@@ -10,6 +10,7 @@
 /* Scripts use the keys below this, so that a set's contents fit a word. */
 #define KEYS		64
 #define MAX_CALLS	64
+#define FEEDS		2
 #define MAX_BOUND	5
 #define MAX_STALE	4
 
@@ -49,6 +50,7 @@ enum event {
 	EVENT_SPLIT,		/* a leaf of the chromatic tree becomes two */
 	EVENT_MERGE,		/* or two become one */
 	EVENT_CHAINED,		/* a snapshot needs no walk */
+	EVENT_PACED,		/* a writer pauses for a walk */
 	EVENT_STEP
 };
 
@@ -102,7 +104,7 @@ struct scenario {
  * @verb: its first letter
  * @thread: who makes it
  * @batch: how many calls it makes: more than 1 for the first of a batch, and 0 for the rest
- * @key: its key, or the first of its range
+ * @key: its key, the first of its range, or the number of its feed
  * @keys: bits of its range, or of its new contents
  * @values: those that it stores, adds or puts in place, as in &struct contents
  * @expected: the value that it expects
@@ -166,6 +168,7 @@ unsigned int key_from_caller(const u64 *words);
 extern const struct scenario scenarios[];
 extern const unsigned int nr_scenarios;
 void scenario_generate(struct scenario *scenario, u32 kind, u64 seed);
+void scenario_mix(struct scenario *scenario, u32 kind, u64 seed);
 
 /* script.c */
 extern bool skip_rebalancing;
@@ -173,13 +176,15 @@ unsigned int script_parse(const char *script, struct call *calls);
 void script_perform(struct snapset *set, struct call *call);
 
 /* feed.c */
-void feed_prepare(struct snapset *set);
+void feed_open(struct snapset *set, unsigned int number);
+void feed_close(unsigned int number);
 void feed_save(void);
 void feed_restore(void);
 void feed_read(struct call *call);
 void feed_check(struct contents end);
 
 /* history.c */
+extern bool sweeper_deletes;
 bool history_linearizable(const struct call *calls, unsigned int count, struct contents start,
 			  struct contents end);
 void history_print(const struct call *calls, unsigned int count);
@@ -197,7 +202,7 @@ void run_print_history(void);
 void search_exhaustively(unsigned int bound, unsigned int stale, bool reduce);
 void search_faults(unsigned int bound);
 unsigned int random_below(u64 *state, unsigned int limit);
-void search_randomly(u64 seed, unsigned int runs);
+void search_randomly(u64 seed, unsigned int runs, bool faults);
 void search_stalls(u64 seed);
 extern const char * const memory_names[MEMORIES];
 enum memory memory_named(const char *name);

@@ -12,6 +12,9 @@
  * @state: for random_below()
  * @kind: SNAPSET_KIND_* or KIND_WIDE
  * @values: the set has values
+ * @shape: its shape, in a mix
+ * @adds: additions so far, which must not carry a value past 15
+ * @rebuilds: one thread rebuilds the filter, and no other may
  * @keys: the setup uses the keys below this
  * @hot: the threads use those from here
  * @spread: and so many of them
@@ -23,6 +26,9 @@ struct author {
 	u64 state;
 	u32 kind;
 	bool values;
+	u32 shape;
+	unsigned int adds;
+	bool rebuilds;
 	unsigned int keys;
 	unsigned int hot;
 	unsigned int spread;
@@ -112,6 +118,20 @@ static void write_threads(struct author *author)
 	}
 }
 
+static void choose_machine(struct author *author, struct scenario *scenario)
+{
+	scenario->cpus = below(author, 2) ? 0 : 1 + below(author, 2);
+	scenario->migrate = !below(author, 4);
+	scenario->reuse = !below(author, 3);
+	scenario->knobs.walk_slice = below(author, 4);
+	scenario->knobs.walk_stack = below(author, 3);
+	scenario->knobs.min_chunks = below(author, 4) ? 0 : 1 + below(author, 2);
+	scenario->knobs.first_block = below(author, 3);
+	scenario->knobs.patience = below(author, 3);
+	if (author->kind == KIND_WIDE)
+		scenario->knobs.leaf_entries = 2 + below(author, 6);
+}
+
 void scenario_generate(struct scenario *scenario, u32 kind, u64 seed)
 {
 	static char setup[SCRIPT_BYTES], scripts[SCRIPT_BYTES];
@@ -133,14 +153,144 @@ void scenario_generate(struct scenario *scenario, u32 kind, u64 seed)
 
 	*scenario = (struct scenario){ .setup = setup, .threads = scripts, .shape = shape };
 	scenario->chains = author.chains;
-	scenario->cpus = below(&author, 2) ? 0 : 1 + below(&author, 2);
-	scenario->migrate = !below(&author, 4);
-	scenario->reuse = !below(&author, 3);
-	scenario->knobs.walk_slice = below(&author, 4);
-	scenario->knobs.walk_stack = below(&author, 3);
-	scenario->knobs.min_chunks = below(&author, 4) ? 0 : 1 + below(&author, 2);
-	scenario->knobs.first_block = below(&author, 3);
-	scenario->knobs.patience = below(&author, 3);
-	if (kind == KIND_WIDE)
-		scenario->knobs.leaf_entries = 2 + below(&author, 6);
+	choose_machine(&author, scenario);
+}
+
+static bool has_nets(const struct author *author)
+{
+	return (author->shape & SNAPSET_KEY_MASK) == NETS;
+}
+
+static char one_of(struct author *author, const char *verbs)
+{
+	return verbs[below(author, strlen(verbs))];
+}
+
+static void mix_setup(struct author *author, unsigned int feeds)
+{
+	unsigned int i;
+
+	for (i = below(author, 5); i; i--) {
+		bool overdue = author->shape & SNAPSET_EXPIRING && below(author, 2);
+		unsigned int key = hot_key(author);
+
+		if (!below(author, 4))
+			say(author, "-%u ", key);
+		else if (author->values)
+			say(author, "P%u=%u ", key, overdue ? OVERDUE : below(author, 3));
+		else
+			say(author, "+%u ", key);
+	}
+	if (author->kind == SNAPSET_KIND_HASH && below(author, 2))
+		say(author, "> ");
+	for (i = below(author, 3); i; i--)
+		say(author, "%c ", "SGH"[below(author, 1 + feeds)]);
+}
+
+static void mix_update(struct author *author)
+{
+	unsigned int dice = below(author, 20), key = hot_key(author), value = below(author, 3);
+
+	if (dice == 0)
+		say(author, author->values ? "%c%u=1 " : "%c%u ", one_of(author, "RF"), key);
+	else if (dice == 1)
+		say(author, "I ");
+	else if (dice < 5 && author->shape & SNAPSET_EXPIRING)
+		say(author, below(author, 2) ? "T " : "E%u ", key);
+	else if (dice == 5 && author->kind == SNAPSET_KIND_HASH)
+		say(author, "%c ", one_of(author, "<>="));
+	else if (dice == 6 && has_nets(author) && !author->rebuilds)
+		say(author, "B ");
+	else if (dice == 7)
+		say(author, "%c%u ", one_of(author, has_nets(author) ? "LK?Q" : "?Q"), key);
+	else if (dice < 12)
+		say(author, "-%u ", key);
+	else if (!author->values)
+		say(author, "%c%u ", one_of(author, "++^"), key);
+	else if (dice < 15 && author->adds++ < 4)
+		say(author, "A%u=1 ", key);
+	else if (dice == 15)
+		say(author, "X%u=%u@%u ", key, value, below(author, 3));
+	else
+		say(author, "%c%u=%u ", one_of(author, "PPM+"), key, value);
+	author->rebuilds |= dice == 6;
+}
+
+static void mix_query(struct author *author)
+{
+	unsigned int key = hot_key(author);
+
+	if (!below(author, 5))
+		say(author, "S ");
+	else if (has_nets(author) && below(author, 4))
+		say(author, "%c5 ", one_of(author, "LLK"));
+	else
+		say(author, "%c%u ", one_of(author, "??Q"), key);
+}
+
+static void mix_snapshot(struct author *author)
+{
+	unsigned int key = hot_key(author);
+
+	if (has_nets(author) || below(author, 3))
+		say(author, "%c ", one_of(author, "SSUC"));
+	else
+		say(author, "S%u:%u ", key, key + below(author, 3));
+}
+
+static void mix_thread(struct author *author, void (*call)(struct author *author),
+		       unsigned int most)
+{
+	unsigned int i;
+
+	for (i = 1 + below(author, most); i; i--)
+		call(author);
+	say(author, "| ");
+}
+
+static void mix_threads(struct author *author, unsigned int feeds)
+{
+	unsigned int i, feed, updaters = 1 + below(author, 2);
+	bool queries = below(author, 3);
+
+	for (i = 0; i < updaters; i++)
+		mix_thread(author, mix_update, 4);
+	if (queries)
+		mix_thread(author, mix_query, 3);
+	if (updaters + queries + feeds < MAX_THREADS - 1 && below(author, 2))
+		mix_thread(author, mix_snapshot, 3);
+	for (feed = 0; feed < feeds; feed++) {
+		for (i = 1 + below(author, 3); i; i--)
+			say(author, "%c ", below(author, 6) ? "GH"[feed] : 'S');
+		say(author, below(author, 5) ? "| " : "Y%u | ", feed);
+	}
+	say(author, "w");
+}
+
+/* Few keys and many features: networks, expiry, peeks, chains, feeds, limits and faults. */
+void scenario_mix(struct scenario *scenario, u32 kind, u64 seed)
+{
+	static const u32 shapes[] = {
+		0, VALUES, NETS, NETS | VALUES, LIVES, NETS | LIVES, NETS | LIVES
+	};
+	static char setup[SCRIPT_BYTES], scripts[SCRIPT_BYTES];
+	struct author author = { .state = seed << 8 | kind, .kind = kind, .script = setup };
+	unsigned int feeds = below(&author, FEEDS + 1);
+
+	author.shape = shapes[below(&author, ARRAY_SIZE(shapes))];
+	author.values = author.shape & VALUES;
+	author.spread = 2 + below(&author, 3);
+	author.hot = below(&author, 6 - author.spread);
+	setup[0] = 0;
+	scripts[0] = 0;
+	mix_setup(&author, feeds);
+	author.script = scripts;
+	mix_threads(&author, feeds);
+
+	*scenario = (struct scenario){ .setup = setup, .threads = scripts, .faults = true };
+	scenario->shape = author.shape;
+	scenario->chains = below(&author, 4);
+	scenario->limits.log_bytes = !below(&author, 8);
+	scenario->limits.chain_bytes = below(&author, 5) ? 0 : 100 + below(&author, 400);
+	choose_machine(&author, scenario);
 }

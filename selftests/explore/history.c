@@ -8,6 +8,9 @@
 
 #include "explore.h"
 
+/* The sweeper itself may delete overdue keys, at any time and with no call to show for it. */
+bool sweeper_deletes;
+
 struct history {
 	const struct call *calls;
 	struct contents end;
@@ -92,9 +95,14 @@ static bool can_finish(const struct history *history, u64 left, struct contents 
 		if (can_finish(history, left & ~BIT_ULL(i), after))
 			return true;
 		/* A call that changes nothing wherever it goes is best placed at once. */
-		if (same(after, set) && !strchr("RF", history->calls[i].verb))
+		if (same(after, set) && !strchr(sweeper_deletes ? "RFPMXA" : "RF",
+						history->calls[i].verb))
 			return false;
 	}
+	for (rest = sweeper_deletes ? set.keys : 0; rest; rest &= rest - 1)
+		if (value_of(set.values, __ffs(rest)) >= OVERDUE &&
+		    can_finish(history, left, only(set, ~BIT_ULL(__ffs(rest)))))
+			return true;
 	return !left && same(set, history->end);
 }
 

@@ -156,6 +156,7 @@ void rcu_enter_section(void);
 bool rcu_wait_over(const struct thread *thread);
 void rcu_run_worker(void);
 void rcu_forbid_work(void);
+void rcu_require_work(void);
 void rcu_hurry(void);
 
 /* memory.c. Each thread allocates from an arena of its own. */

@@ -9,19 +9,24 @@
 
 #include "explore.h"
 
-#define GENERATED	"seed-"
+/* Generated scenarios. Of each family, there is one for every @rarity that --generate asks for. */
+static const struct family {
+	const char *name;
+	void (*write)(struct scenario *scenario, u32 kind, u64 seed);
+	unsigned int rarity;
+} families[] = { { "seed", scenario_generate, 1 }, { "mix", scenario_mix, 4 } };
 
 static const char usage[] =
 	"Usage: explore [OPTION]... [PATTERN]...\n"
 	"Explores the scenarios whose names match a PATTERN, or all, and prints TAP.\n"
-	"KIND/" GENERATED "N names a generated scenario.\n"
+	"KIND/seed-N and KIND/mix-N name generated scenarios.\n"
 	"\n"
 	"  --quick          use each scenario's lower bound, and fewer random runs\n"
 	"  --bound N        use this bound on preemptions for all\n"
 	"  --memory NAME    use only this model of memory: sc, tso, weak or lazy\n"
 	"  --stale N        use this bound on stale loads for all\n"
 	"  --runs N         random schedules for each scenario\n"
-	"  --generate N     generated scenarios for each kind\n"
+	"  --generate N     seeds for each kind, and a quarter as many mixes\n"
 	"  --seed N         where the random choices start (1)\n"
 	"  --unreduced      also search without the reduction, and compare the results\n"
 	"  --replay RECIPE  run the schedule that a failure printed, step by step\n"
@@ -110,7 +115,7 @@ static void search_consistent(const struct scenario *scenario, long random_runs)
 
 	if (scenario->name)
 		search_written(scenario);
-	search_randomly(seed, random_runs);
+	search_randomly(seed, random_runs, scenario->faults && !scenario->name);
 	end_phase(RANDOM, counts.schedules);
 
 	/* A thread that stops with interrupts off takes its CPU with it. */
@@ -132,7 +137,7 @@ static void search_weak(const struct scenario *scenario, long random_runs)
 			check_reduction(depth, loads);
 		end_phase(WEAK_EXHAUSTIVE, counts.schedules);
 	}
-	search_randomly(seed, random_runs / 2);
+	search_randomly(seed, random_runs / 2, false);
 	end_phase(WEAK_RANDOM, counts.schedules);
 }
 
@@ -196,36 +201,45 @@ static const char *kind_name(u32 kind)
 	return kind == KIND_WIDE ? "wide" : snapset_kind_name(kind);
 }
 
-static void test_generated(u32 kind, long number, bool named)
+static void test_generated(const struct family *family, u32 kind, long number, bool named)
 {
 	struct scenario scenario;
 	char name[64];
 
-	snprintf(name, sizeof(name), "%s/" GENERATED "%ld", kind_name(kind), number);
+	snprintf(name, sizeof(name), "%s/%s-%ld", kind_name(kind), family->name, number);
 	if (!named && !wanted(name))
 		return;
-	scenario_generate(&scenario, kind, number);
+	family->write(&scenario, kind, number);
 	test(&scenario, kind, name);
+}
+
+static void test_family(const struct family *family, u32 kind)
+{
+	long i, end = seed + generate / family->rarity;
+	char format[64], **pattern;
+
+	for (i = seed; i < end; i++)
+		test_generated(family, kind, i, false);
+
+	snprintf(format, sizeof(format), "%s/%s-%%ld", kind_name(kind), family->name);
+	for (pattern = patterns; *pattern; pattern++)
+		if (sscanf(*pattern, format, &i) == 1 && (i < seed || i >= end))
+			test_generated(family, kind, i, true);
 }
 
 static void test_kind(u32 kind)
 {
 	const struct scenario *scenario;
-	char name[64], **pattern;
-	long i;
+	char name[64];
+	unsigned int i;
 
 	for (scenario = scenarios; scenario < scenarios + nr_scenarios; scenario++) {
 		snprintf(name, sizeof(name), "%s/%s", kind_name(kind), scenario->name);
 		if ((!scenario->kinds || scenario->kinds & BIT(kind)) && wanted(name))
 			test(scenario, kind, name);
 	}
-	for (i = seed; i < seed + generate; i++)
-		test_generated(kind, i, false);
-
-	snprintf(name, sizeof(name), "%s/" GENERATED "%%ld", kind_name(kind));
-	for (pattern = patterns; *pattern; pattern++)
-		if (sscanf(*pattern, name, &i) == 1 && (i < seed || i >= seed + generate))
-			test_generated(kind, i, true);
+	for (i = 0; i < ARRAY_SIZE(families); i++)
+		test_family(&families[i], kind);
 }
 
 static long parse_count(const char *text, long most)

@@ -90,15 +90,31 @@ static struct plan random_plan(u64 *state)
 	return new;
 }
 
-/* Every eighth sequentially consistent run also looks for data races, which is slow. */
-void search_randomly(u64 seed, unsigned int runs)
+static struct fault random_fault(u64 *state)
+{
+	unsigned int thread = random_below(state, machine.threads);
+	/* No signal reaches a worker. */
+	unsigned int end = machine.worker & BIT(thread) ? FAULT_KILL : FAULT_KINDS;
+	enum fault_kind kind = FAULT_ONE + random_below(state, end - FAULT_ONE);
+
+	return (struct fault){ kind, thread, 1 + random_below(state, 1 + random_below(state, 20)) };
+}
+
+/*
+ * Every eighth sequentially consistent run also looks for data races, which is slow.
+ * With @faults, every third run has one.
+ */
+void search_randomly(u64 seed, unsigned int runs, bool faults)
 {
 	machine.choose = choose;
 	machine.choose_stale = choose_stale;
 	while (runs--) {
 		plan = random_plan(&seed);
 		machine.races = runs % 8 == 0 && machine.memory == MEMORY_SC;
+		if (faults && runs % 3 == 1)
+			machine.fault = random_fault(&seed);
 		run_once();
+		machine.fault = (struct fault){};
 	}
 	machine.races = false;
 }

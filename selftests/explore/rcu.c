@@ -24,6 +24,8 @@ static struct work_struct *held, *delayed, *ready;
 /* Work items that have ended, and how many must have for a flush to. */
 static unsigned int finished, flush_goal;
 static bool working, unloaded;
+/* Work that needs no grace period has been queued in this run. */
+static bool summoned;
 
 static void append(struct work_struct **list, struct work_struct *work)
 {
@@ -81,6 +83,7 @@ void rcu_reset(void)
 	WARN_ON_ONCE(readers || held || delayed || ready);
 	finished = 0;
 	unloaded = false;
+	summoned = false;
 	news = ~0U;
 }
 
@@ -221,6 +224,7 @@ bool queue_work(struct workqueue_struct *queue, struct work_struct *work)
 	if (!claim(work))
 		return false;
 	append(&ready, work);
+	summoned = true;
 	/* Such work has steps of its own, so the scenario needs a thread for it. */
 	WARN_ON_ONCE(!machine.worker);
 	return true;
@@ -247,10 +251,6 @@ void cancel_delayed_work_sync(struct delayed_work *work)
 		*link = work->work.next;
 		finished++;
 	}
-}
-
-void udelay(unsigned long microseconds)
-{
 }
 
 /* This and flush_workqueue() wait for no work that is queued after they begin. */
@@ -286,6 +286,13 @@ void rcu_forbid_work(void)
 	unloaded = true;
 }
 
+void rcu_require_work(void)
+{
+	touch(PLACE_RCU, TOUCH_WRITE);
+	if (!summoned && !running->faulted)
+		fail("no progress: an update has returned, and no worker has been told");
+}
+
 struct workqueue_struct *alloc_workqueue(const char *name, unsigned int flags, int active)
 {
 	return kmalloc(1, GFP_KERNEL);
@@ -293,5 +300,7 @@ struct workqueue_struct *alloc_workqueue(const char *name, unsigned int flags, i
 
 void destroy_workqueue(struct workqueue_struct *queue)
 {
+	rcu_forbid_work();
+	flush_workqueue(queue);
 	kfree(queue);
 }

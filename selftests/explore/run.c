@@ -18,6 +18,7 @@ static struct contents start;
 /* Bytes that the core holds with no set, and that a set does not count as its own. */
 static size_t core_bytes, uncounted_bytes;
 static u64 chained_before;
+static bool paced;
 
 void get_random_bytes(void *buffer, size_t bytes)
 {
@@ -27,6 +28,17 @@ void get_random_bytes(void *buffer, size_t bytes)
 void shim_warn(const char *where, const char *condition)
 {
 	fail("warning: %s at %s", condition, where);
+}
+
+void udelay(unsigned long microseconds)
+{
+	paced = true;
+}
+
+void fsleep(unsigned long microseconds)
+{
+	might_sleep();
+	paced = true;
 }
 
 bool snapset_pause(enum snapset_point point, u64 arg)
@@ -91,7 +103,12 @@ static void set_up_machine(u32 kind)
 		.leaf_entries = knobs->leaf_entries ?: kind == KIND_WIDE ? 3 : 1,
 	};
 	snapset_limits = scenario->limits;
-	snapset_limits.chain_bytes = !scenario->chains;
+	snapset_limits.chain_bytes = scenario->limits.chain_bytes ?: !scenario->chains;
+}
+
+static bool uses(const char *verbs)
+{
+	return strpbrk(scenario->setup, verbs) || strpbrk(scenario->threads, verbs);
 }
 
 /* Build the scenario's set, once in the life of a process. */
@@ -110,8 +127,11 @@ void run_prepare(const struct scenario *chosen, u32 kind)
 	WARN_ON_ONCE(IS_ERR(set));
 	snapset_read_stats(set, &stats);
 	uncounted_bytes = memory_in_use() - stats.bytes;
-	if (strchr(scenario->threads, 'G'))
-		feed_prepare(set);
+	sweeper_deletes = run_shape & SNAPSET_EXPIRING && !scenario->name;
+	if (uses("G"))
+		feed_open(set, 0);
+	if (uses("H"))
+		feed_open(set, 1);
 
 	count = script_parse(scenario->setup, setup);
 	for (i = 0; i < count; i++)
@@ -141,8 +161,7 @@ static void check_errors(void)
 			continue;
 		if (scenario->limits.retired_bytes && call->verb == '^' && call->result == -ENOMEM)
 			continue;
-		if (strchr("QK", call->verb) && call->result == -EBUSY &&
-		    strchr(scenario->threads, 'S'))
+		if (strchr("QK", call->verb) && call->result == -EBUSY && uses("SUCGH"))
 			continue;
 		fail("unexpected error: %ld in T%u", call->result, call->thread);
 	}
@@ -168,8 +187,10 @@ static void check_set(void)
 	if (stats.bytes + uncounted_bytes != memory_in_use())
 		fail("leak: the set counts %llu bytes, and there are %zu", stats.bytes,
 		     memory_in_use() - uncounted_bytes);
+	if (scenario->expect & BIT(EVENT_PACED) && stats.restarts && !paced)
+		fail("no progress: a snapshot starts again, and no writer has paused for it");
 	counts.events |= !!stats.joins << EVENT_JOIN | !!stats.restarts << EVENT_RESTART |
-			 (stats.chained > chained_before) << EVENT_CHAINED;
+			 (stats.chained > chained_before) << EVENT_CHAINED | paced << EVENT_PACED;
 }
 
 static void check_release(void)
@@ -204,6 +225,7 @@ bool run_once(void)
 
 	memory_restore();
 	feed_restore();
+	paced = false;
 	for (i = 0; i < nr_calls; i++) {
 		calls[i].invoked = 0;
 		calls[i].returned = 0;
@@ -212,11 +234,15 @@ bool run_once(void)
 	sched_run();
 	rcu_hurry();
 
-	if (snapset_reclaim_busy())
-		fail("leak: retired memory is stranded");
 	check_errors();
-	check_set();
-	check_release();
+	if (!uses("Z")) {
+		if (snapset_reclaim_busy())
+			fail("leak: retired memory is stranded");
+		check_set();
+		check_release();
+	} else if (memory_in_use()) {
+		fail("leak: %zu bytes outlive the module", memory_in_use());
+	}
 	note_outcome();
 	counts.schedules++;
 	counts.steps += machine.steps;

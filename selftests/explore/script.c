@@ -14,16 +14,21 @@
  *	T		fire the sweeper's timer
  *	S  U  C		a snapshot: sorted, unsorted, or only counted
  *	Sa:b		likewise, of the keys from a to b
- *	G		read the feed, which one thread may do
+ *	G  H		read the first feed or the second, which one thread each may do
+ *	Yn		close feed 0 or 1
  *	I		fire the timer that ends an idle chain
  *	Ra,b,...	replace the contents
  *	Fa,b,...	and fetch the old ones
  *	>  <		put a hash table of twice or half the size in front
  *	=		migrate the rest of it, and drop the old one
+ *	J		have the worker rehash, whether or not that is needed
  *	~		from here on, this setup leaves the chromatic tree unbalanced
  *	!k		rebalance it on the path to k
  *	w		run work items
  *	D		drain them, as for unloading the module
+ *	V		if the bins are said to be idle, see that no work is left
+ *	Z		put the set, and unload the module
+ *	N		see that a feed's waker or the sweeper has been queued by now
  */
 #include "core/expiry.h"
 #include "core/prefixes.h"
@@ -67,6 +72,10 @@ unsigned int script_parse(const char *script, struct call *calls)
 		thread += call.verb == '|';
 		if (call.verb == ' ' || call.verb == '|')
 			continue;
+		if (call.verb == 'H') {
+			call.verb = 'G';
+			call.key = 1;
+		}
 		if (strchr("SUCG", call.verb) && !at_key(script))
 			call.keys = U64_MAX;
 		while (at_key(script)) {
@@ -199,6 +208,9 @@ static void keep_house(struct snapset *set, struct call *call)
 		queue_work(NULL, &body->chain.idle.work);
 	} else if (call->verb == 'T') {
 		queue_work(NULL, &body->expiry->work.work);
+	} else if (call->verb == 'J') {
+		refcount_inc(&body->refs);
+		WARN_ON_ONCE(!queue_work(NULL, &body->rehash_work));
 	} else if (call->verb == '!') {
 		rcu_read_lock();
 		snapset_chromatic_cleanup(body->root, &op);
@@ -307,13 +319,28 @@ static void perform_one(struct snapset *set, struct call *call)
 	case 'w':
 		rcu_run_worker();
 		break;
+	case 'Y':
+		feed_close(call->key);
+		break;
+	case 'N':
+		rcu_require_work();
+		break;
+	case 'V':
+		if (!snapset_reclaim_busy())
+			rcu_forbid_work();
+		break;
+	case 'Z':
+		running->may_wait |= BIT(WAIT_GRACE_PERIOD) | BIT(WAIT_FLUSH) | BIT(WAIT_TICK);
+		snapset_put(set);
+		snapset_core_exit();
+		break;
 	case 'D':
 		running->may_wait |= BIT(WAIT_GRACE_PERIOD) | BIT(WAIT_FLUSH);
 		snapset_core_drain();
 		rcu_forbid_work();
 		break;
 	default:
-		WARN_ON_ONCE(!strchr("<>=!BETI", call->verb));
+		WARN_ON_ONCE(!strchr("<>=!BETIJ", call->verb));
 		keep_house(set, call);
 	}
 }

@@ -5,7 +5,7 @@
 
 #define TIMED		SNAPSET_EXPIRING
 #define TICK_NS		(NSEC_PER_SEC / HZ)
-#define MANY		20000
+#define MOST_SETS	8
 
 static struct snapset *timed_set(u32 kind, u32 life)
 {
@@ -100,52 +100,113 @@ void test_replaced_lives(u32 kind)
 	CHECK(snapset_kv_create_timeout(0, kind, 0, 9) == ERR_PTR(-EINVAL));
 }
 
-/* Two sets in which something is always due, and whose walks take time. */
-void test_sweepers_share(u32 kind)
+static u64 count_all(struct snapset **sets, unsigned int count)
 {
-	struct snapset *sets[] = { timed_set(kind, 0), timed_set(kind, 0) };
-	u64 i, start, worked = 0;
+	u64 keys = 0;
 
-	for (i = 0; i < 2 * MANY; i++)
-		CHECK(renew(sets[i % 2], filler(i), i < 2 * 10 ? 1 + i / 2 : 1000) == 1);
-	shim_clock += NSEC_PER_SEC;
-	start = shim_clock;
-	walk_item_ns = NSEC_PER_MSEC / 20;
-	while (stats_of(sets[0]).count + stats_of(sets[1]).count > 2 * (MANY - 10)) {
-		struct snapset_expiry *first = expiry_of(sets[0]), *other = expiry_of(sets[1]);
-		u64 before;
-
-		if (stats_of(sets[0]).count == MANY - 10 ||
-		    (stats_of(sets[1]).count > MANY - 10 && other->not_before < first->not_before))
-			first = other;
-		shim_clock = max(shim_clock, first->not_before);
-		before = shim_clock;
-		queue_work(NULL, &first->work.work);
-		flush_workqueue(NULL);
-		worked += shim_clock - before;
-		shim_clock += shim_clock == before ? TICK_NS : 0;
-	}
-	/* The last key to go may be anywhere in its walk. */
-	CHECK(worked > MANY / 2 * walk_item_ns && worked * 10 < shim_clock - start);
-	walk_item_ns = 0;
-	snapset_put(sets[0]);
-	snapset_put(sets[1]);
+	while (count--)
+		keys += stats_of(sets[count]).count;
+	return keys;
 }
 
-void test_sweeper_pays_for_frees(u32 kind)
+/*
+ * Fire the timers of @sets, each as late as the kernel's wheel may, until they have @left keys.
+ * Returns the time for which their sweepers have worked.
+ */
+static u64 sweep_until(struct snapset **sets, unsigned int count, u64 left)
 {
-	struct snapset *set = timed_set(kind, 100);
-	struct snapset_expiry *expiry;
+	u64 fires[MOST_SETS] = {}, worked = 0, before;
+	struct delayed_work *work;
+	unsigned int i, first;
 
-	CHECK(renew(set, 1, 0) == SNAPSET_ADDED);
-	walk_item_ns = NSEC_PER_SEC;
-	do {
-		CHECK(wake(set));
-	} while (stats_of(set).count);
-	expiry = expiry_of(set);
-	CHECK(expiry->not_before - expiry->started ==
-	      11 * (1 + (kind == SNAPSET_KIND_HASH ? 4 : 2)) * walk_item_ns);
-	shim_clock = expiry->not_before;
+	while (count_all(sets, count) > left) {
+		for (i = 0, first = 0; i < count; i++) {
+			work = &expiry_of(sets[i])->work;
+			if (work->ticks)
+				fires[i] = shim_clock + (work->ticks + work->ticks / 8) * TICK_NS;
+			work->ticks = 0;
+			if (fires[i] && (!fires[first] || fires[i] < fires[first]))
+				first = i;
+		}
+		CHECK(fires[first]);
+		before = max(shim_clock, fires[first]);
+		shim_clock = before;
+		fires[first] = 0;
+		queue_work(NULL, &expiry_of(sets[first])->work.work);
+		flush_workqueue(NULL);
+		worked += shim_clock - before;
+	}
+	return worked;
+}
+
+/* A set whose @keys entries are all due in a second. */
+static struct snapset *doomed_set(u32 kind, u32 keys)
+{
+	struct snapset *set = timed_set(kind, 1);
+
+	while (keys--)
+		CHECK(renew(set, filler(keys), 0) == SNAPSET_ADDED);
+	flush_workqueue(NULL);
+	return set;
+}
+
+/* The manual's promise, where walking past an entry and deleting it take a microsecond. */
+void test_due_together(u32 kind)
+{
+	struct snapset *set = doomed_set(kind, 100000);
+	u64 due = shim_clock + NSEC_PER_SEC;
+
+	walk_item_ns = NSEC_PER_USEC / 2;
+	sweep_until(&set, 1, 0);
+	CHECK(shim_clock > due && shim_clock < due + NSEC_PER_SEC);
 	walk_item_ns = 0;
 	snapset_put(set);
+}
+
+/* Its other promise, a quarter of one CPU, holds to within the first and last steps. */
+static void check_share(u32 kind, unsigned int count, u32 keys, u64 item_ns)
+{
+	struct snapset *sets[MOST_SETS];
+	u64 due = shim_clock + NSEC_PER_SEC, worked;
+	unsigned int i;
+
+	for (i = 0; i < count; i++)
+		sets[i] = doomed_set(kind, keys);
+	walk_item_ns = item_ns;
+	worked = sweep_until(sets, count, 0);
+	CHECK(worked >= 2 * count * keys * item_ns);
+	CHECK(worked * 100 < (shim_clock - due) * 26 && worked * 100 > (shim_clock - due) * 15);
+	walk_item_ns = 0;
+	for (i = 0; i < count; i++)
+		snapset_put(sets[i]);
+}
+
+void test_sweepers_share(u32 kind)
+{
+	check_share(kind, 1, 20000, 50 * NSEC_PER_USEC);
+	check_share(kind, MOST_SETS, 5000, 50 * NSEC_PER_USEC);
+}
+
+/* How long an entry of one second stays in @set. */
+static u64 life_in(struct snapset *set)
+{
+	u64 start = shim_clock;
+
+	CHECK(renew(set, 1, 1) == SNAPSET_ADDED);
+	sweep_until(&set, 1, 0);
+	return shim_clock - start;
+}
+
+void test_preempted_sweep(u32 kind)
+{
+	struct snapset *sets[] = { timed_set(kind, 0), timed_set(kind, 0) };
+	unsigned int i;
+
+	walk_item_ns = NSEC_PER_SEC;
+	CHECK(life_in(sets[0]) >= 3 * NSEC_PER_SEC);
+	walk_item_ns = 0;
+	for (i = 0; i < 6; i++)
+		CHECK(life_in(sets[i < 3]) < NSEC_PER_SEC + NSEC_PER_SEC / 4);
+	snapset_put(sets[0]);
+	snapset_put(sets[1]);
 }

@@ -113,6 +113,9 @@ void test_match_is_not_starved(u32 kind);
 void test_lives(u32 kind);
 void test_replaced_lives(u32 kind);
 void test_sweepers_share(u32 kind);
-void test_sweeper_pays_for_frees(u32 kind);
+void test_due_together(u32 kind);
+void test_preempted_sweep(u32 kind);
+void test_flooded_walk(u32 kind);
+void test_pacing_ends(u32 kind);
 
 #endif /* _STRESS_H */

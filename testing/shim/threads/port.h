@@ -37,6 +37,8 @@ extern __thread bool shim_killed;
 extern __thread unsigned long shim_fail_from;
 /* For malloc.c: if set, is told of this thread's allocations, and with size 0 its frees. */
 extern __thread void (*shim_watch)(const void *object, size_t size);
+/* If set, this thread calls it in place of udelay() and fsleep(). */
+extern __thread void (*shim_delay)(unsigned long microseconds, bool sleeps);
 /* The user that this thread runs as, root at first. */
 extern __thread unsigned int shim_euid;
 

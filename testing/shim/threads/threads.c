@@ -25,6 +25,7 @@ u64 shim_clock = NSEC_PER_SEC;
 __thread unsigned long shim_cpu;
 __thread bool shim_killed;
 __thread unsigned int shim_euid;
+__thread void (*shim_delay)(unsigned long microseconds, bool sleeps);
 
 static int cpu_taken[NR_CPUS];
 static struct workqueue_struct the_queue = {
@@ -211,11 +212,26 @@ void udelay(unsigned long microseconds)
 {
 	struct timespec start, now;
 
+	if (shim_delay)
+		return shim_delay(microseconds, false);
 	clock_gettime(CLOCK_MONOTONIC, &start);
 	do {
 		clock_gettime(CLOCK_MONOTONIC, &now);
 	} while ((now.tv_sec - start.tv_sec) * NSEC_PER_SEC + now.tv_nsec - start.tv_nsec <
 		 microseconds * 1000);
+}
+
+void fsleep(unsigned long microseconds)
+{
+	might_sleep();
+	if (shim_delay)
+		return shim_delay(microseconds, true);
+	/* As in the kernel, a timer is not worth setting for so little. */
+	if (microseconds <= 10)
+		return udelay(microseconds);
+	shim_block();
+	usleep(microseconds);
+	shim_unblock();
 }
 
 unsigned long totalram_pages(void)

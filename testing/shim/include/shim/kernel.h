@@ -82,6 +82,7 @@ void __noreturn shim_warn(const char *where, const char *condition);
 #define GENMASK(high, low)	((2UL << (high)) - BIT(low))
 #define DIV_ROUND_UP(n, d)	({ __auto_type _d = (d); ((n) + _d - 1) / _d; })
 #define div_u64(n, d)		((u64)(n) / (d))
+#define div64_u64		div_u64
 #define ALIGN(n, a)		({ size_t _m = (a) - 1; ((n) + _m) & ~_m; })
 #define BITS_TO_LONGS(n)	(((n) + BITS_PER_LONG - 1) / BITS_PER_LONG)
 #define ilog2(n)		(63 - __builtin_clzll(n))

@@ -46,6 +46,7 @@ extern u64 shim_clock;
 #define nsecs_to_jiffies(ns)	((ns) / (NSEC_PER_SEC / HZ))
 
 void udelay(unsigned long microseconds);
+void fsleep(unsigned long microseconds);
 
 #define GLOBAL_ROOT_UID		0
 #define uid_eq(a, b)		((a) == (b))
