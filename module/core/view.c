@@ -2,7 +2,6 @@
 /* The memory of views, and its limit. */
 #include <linux/mm.h>
 #include <linux/overflow.h>
-#include <linux/vmalloc.h>
 
 #include "core/shape.h"
 #include "core/view.h"
@@ -60,7 +59,7 @@ struct snapset_draft *snapset_draft_create(enum snapset_purpose purpose, u32 sha
 		cost = PAGE_ALIGN(room * size);
 	err = snapset_view_charge(&draft->view, cost);
 	if (!err)
-		draft->entries = exact ? __vmalloc(cost, SNAPSET_GFP) :
+		draft->entries = exact ? snapset_vmalloc(cost, SNAPSET_GFP) :
 					 snapset_array_alloc(room, size, SNAPSET_GFP);
 	if (draft->entries)
 		return draft;

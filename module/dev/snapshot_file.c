@@ -73,7 +73,7 @@ static int make_mappable(struct snapshot_file *snap)
 	}
 
 	/* Slab memory has neighbours, and must never be mapped. */
-	copy = __vmalloc(bytes, SNAPSET_GFP | __GFP_ZERO);
+	copy = snapset_vmalloc(bytes, SNAPSET_GFP | __GFP_ZERO);
 	if (!copy)
 		return -ENOMEM;
 	err = snapset_view_charge(snap->view, bytes);

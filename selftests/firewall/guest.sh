@@ -307,6 +307,31 @@ refusals() {
 	must $ipt -F
 }
 
+# within CGROUP COMMAND...
+within() {
+	sh -c 'echo 0 >"/sys/fs/cgroup/$0/cgroup.procs" && exec "$@"' "$@"
+}
+
+# In OUTPUT, a rule runs in the sender's task. Each entry takes over 512 bytes.
+charges() {
+	use nft 4
+	echo +memory >/sys/fs/cgroup/cgroup.subtree_control
+	must mkdir /sys/fs/cgroup/creator /sys/fs/cgroup/sender
+	must within creator snapset create seen --key net --value bytes:256
+	must $ipt -A OUTPUT -s 198.19.0.0/16 -j SNAPSET --add-set seen src
+	for third in $(seq 16); do
+		# shellcheck disable=SC2046
+		must within sender probe $(seq 250 | sed "s/^/198.19.$third./") >/dev/null
+	done
+	expect 'the rule added every source' 0 4000 snapset count seen
+	expect "the set's creator pays for them" 0 '' \
+		test "$(cat /sys/fs/cgroup/creator/memory.current)" -gt 2000000
+	expect 'and the sender does not' 0 '' eventually \
+		awk '{ exit $1 > 1500000 }' /sys/fs/cgroup/sender/memory.current
+	must $ipt -F
+	must eventually snapset destroy seen
+}
+
 abi() {
 	use legacy 4
 	must rules '-m snapset --match-set nets dst -j SNAPSET --add-set nets src'
@@ -349,7 +374,7 @@ must ip -6 route add local 2001:db8::/32 dev lo
 
 if [ $# = 0 ]; then
 	loading
-	set -- readme forms keys churning mistakes namespaces refusals abi
+	set -- readme forms keys churning mistakes namespaces refusals charges abi
 fi
 make_sets
 for part; do

@@ -341,6 +341,19 @@ static int do_replace(struct fuzzer *fuzzer)
 	return check_snapshot(fuzzer, ret, arg.shape, NULL, NULL, NULL, true);
 }
 
+/* Drains, or acknowledges some slot. The entries go back when their slot is next reused. */
+static int do_drain(struct fuzzer *fuzzer)
+{
+	struct snapset_drain arg = { .flags = below(fuzzer, 2) | junk(fuzzer, 1) };
+	int slot = set_slot(fuzzer), ret;
+
+	if (below(fuzzer, 2))
+		return call(file_slot(fuzzer), SNAPSET_IOC_ACK, NULL);
+	arg.shape = shape_for(fuzzer, slot);
+	ret = issue(fuzzer, slot, SNAPSET_IOC_DRAIN, &arg, arg.flags > 1 || !is_shape(arg.shape));
+	return ret < 0 ? ret : check_snapshot(fuzzer, ret, arg.shape, NULL, NULL, NULL, true);
+}
+
 /* Fills in the field for a bound, and returns where the key is, or NULL for none. */
 static const void *any_bound(struct fuzzer *fuzzer, uint32_t shape, char *end, __u64 *field)
 {
@@ -436,6 +449,7 @@ const struct action actions[NR_ACTIONS] = {
 	{ "kv_batch", do_kv_batch, 20, { EFAULT, ENOTTY, EINVAL, EBADF, ENOSPC, EMEDIUMTYPE } },
 	{ "replace", do_replace, 3,
 	  { EFAULT, ENOTTY, EINVAL, EBADF, ENOSPC, ENOMEM, ENOBUFS, EMEDIUMTYPE } },
+	{ "drain", do_drain, 3, { EFAULT, ENOTTY, EINVAL, EBADF, EMEDIUMTYPE } },
 	{ "snapshot", do_snapshot, 12, { EFAULT, ENOTTY, EINVAL, EBADF, EMEDIUMTYPE } },
 	{ "unknown", do_unknown, 2, {} },
 	{ "proc", do_open_proc, 3, { ENOENT } },

@@ -61,7 +61,7 @@ struct action {
 };
 
 #define WRONG		(-9999)
-#define NR_ACTIONS	14
+#define NR_ACTIONS	15
 
 extern const struct action actions[NR_ACTIONS];
 

@@ -28,6 +28,8 @@ static const struct {
 	{ "the limit on views", test_view_limit },
 	{ "wide entries stop while they fit a view", test_wide_sets_fit_a_view },
 	{ "and so do plain keys, at the default limits", test_plain_sets_fit_a_view },
+	{ "a full set can be listed, drained and restored", test_full_sets },
+	{ "drained keys go back as a balanced tree", test_keys_go_back_balanced },
 	{ "the limit on working memory", test_work_limit },
 	{ "a replace waits for working memory", test_replace_waits },
 	{ "a hoarder of views starves no other account", test_hoarders },

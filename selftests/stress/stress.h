@@ -73,6 +73,8 @@ void test_quota(u32 kind);
 void test_view_limit(u32 kind);
 void test_wide_sets_fit_a_view(u32 kind);
 void test_plain_sets_fit_a_view(u32 kind);
+void test_full_sets(u32 kind);
+void test_keys_go_back_balanced(u32 kind);
 void test_work_limit(u32 kind);
 void test_replace_waits(u32 kind);
 void test_hoarders(u32 kind);
