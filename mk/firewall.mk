@@ -2,7 +2,7 @@
 # Packets through iptables rules that use sets, in a guest; see docs/firewall.md.
 
 SUITES += firewall-6.12
-SUITES_ALL += firewall-6.1 firewall-debug firewall-6.12-rt
+SUITES_ALL += firewall-6.1 firewall-debug firewall-6.12-rt firewall-newest
 
 check-firewall-6.1 check-firewall-6.12-rt: ROUNDS ?= 10000
 

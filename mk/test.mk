@@ -2,7 +2,7 @@
 # A suite is a target check-NAME that prints TAP; see docs/testing.md.
 
 SUITES += runner
-SUITES_ALL += checkers shell build-i386 build-arm64
+SUITES_ALL += checkers shell build-i386 build-arm64 build-newest device-newest
 
 .PHONY: test test-all check-runner check-checkers check-shell
 
@@ -28,5 +28,5 @@ check-shell:
 
 check-build-%:
 	@echo 1..1
-	@testing/vm/kbuild --out build/strict/$* $* SNAPSET_BPF=m W=1 KCFLAGS=-Werror
+	@testing/vm/kbuild --out build/strict/$* --strict $*
 	@echo "ok 1 snapset.ko builds for $* without warnings"

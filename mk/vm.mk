@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 
-KERNEL ?= $(if $(filter file,$(origin KVER)),6.12,installed)
+KERNEL ?= $(if $(filter file,$(origin KVER)),$(shell testing/vm/kernel --default),installed)
 
 .PHONY: shell kernels clean-cache check-installed
 
@@ -13,7 +13,7 @@ shell: ## boot a guest (KERNEL=6.12, or an installed KVER=...) with the module l
 		PS1="guest:\w# " sh -i; true'
 
 kernels: ## fetch and build every test kernel ahead of time
-	@for name in $(MATRIX) i386 lockdep uml; do testing/vm/kernel $$name || exit; done
+	@for name in $(MATRIX) i386 newest newest-rt lockdep uml; do testing/vm/kernel $$name || exit; done
 
 clean-cache: ## remove the cached kernels; the next run takes Debian's latest
 	@testing/vm/kernel --forget

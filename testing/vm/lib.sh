@@ -31,20 +31,53 @@ forget_make() {
 		ARCH CROSS_COMPILE KBUILD_OUTPUT
 }
 
+# Prints 12 or 13 on those releases of Debian, and elsewhere fails.
+debian_release() {
+	# shellcheck source=/dev/null
+	command -v apt-get >/dev/null && [[ $(. /etc/os-release && echo "$ID ${VERSION_ID-}") =~ \
+		^debian\ (1[23])$ ]] && echo "${BASH_REMATCH[1]}"
+}
+
+# installed_image RELEASE
+installed_image() {
+	local image
+
+	for image in "/lib/modules/$1/vmlinuz" "/boot/vmlinuz-$1"; do
+		[[ ! -f $image ]] || { echo "$image" && return; }
+	done
+	return 1
+}
+
+# The running kernel, unless it lacks its headers or image and another has both.
+installed_release() {
+	local release
+
+	for release in "$(uname -r)" $(compgen -G '/lib/modules/*' | cut -d/ -f4 | sort -rV); do
+		if [[ ${KDIR-}${KIMAGE-} ]] || { [[ -f /lib/modules/$release/build/Makefile ]] &&
+			installed_image "$release" >/dev/null; }; then
+			echo "$release"
+			return
+		fi
+	done
+	uname -r
+}
+
 # select_kernel NAME sets:
 #   kernel	its directory in build/, shared by names that only boot it differently
 #   arch	the Debian architecture of its programs
 #   flavour	for a stock kernel, a pattern for its release
+#   suites	for one that is not of the host's Debian release, where to find it
 #   fragments	for a kernel built from source, its files in configs/
 #   boot_args	its own kernel parameters
 #   make_args	what kbuild needs to be told
 #   image_args	what else it needs to be told to build the kernel itself
-#   compiler	the package that compiles for it
+#   compiler	the package that compiles its programs
+#   builders	the packages that build its modules
 # shellcheck disable=SC2034 # the callers read them
 select_kernel() {
-	local v6_1='6.1.0-[0-9]+' v6_12='6.12.[0-9]+.deb12'
+	local v6_1='6.1.0-[0-9]+' v6_12='6.12.[0-9]+.deb1[23]' any='[0-9.]+.deb[0-9.]+'
 
-	kernel=$1 arch=amd64 flavour='' boot_args='' compiler=gcc
+	kernel=$1 arch=amd64 flavour='' suites='' boot_args='' compiler=gcc
 	fragments=() make_args=() image_args=()
 
 	case $1 in
@@ -52,6 +85,8 @@ select_kernel() {
 	6.12) flavour=$v6_12-amd64 ;;
 	6.12-none | 6.12-full) kernel=6.12 flavour=$v6_12-amd64 boot_args=preempt=${1#*-} ;;
 	6.12-rt) flavour=$v6_12-rt-amd64 ;;
+	newest) flavour=$any-amd64 suites='stable stable-backports' ;;
+	newest-rt) flavour=$any-rt-amd64 suites='stable stable-backports' ;;
 	arm64)
 		arch=arm64 flavour=$v6_12-arm64 compiler=gcc-aarch64-linux-gnu
 		make_args=(ARCH=arm64 CROSS_COMPILE=aarch64-linux-gnu-)
@@ -68,9 +103,20 @@ select_kernel() {
 		;;
 	lockdep) fragments=(base qemu lockdep) ;;
 	uml) fragments=(base uml) make_args=(ARCH=um) ;;
-	installed) kernel=installed-${KVER:=$(uname -r)} ;;
+	installed) kernel=installed-${KVER:=$(installed_release)} ;;
 	*) die "no kernel '$1'; there are 6.1, 6.12, 6.12-none, 6.12-full," \
-		"6.12-rt, debug, kcsan, lockdep, uml, arm64, i386 and installed" ;;
+		"6.12-rt, newest, newest-rt, debug, kcsan, lockdep, uml, arm64, i386 and installed" ;;
+	esac
+
+	# What Debian's headers would have brought, had they been installed.
+	builders=(make "$compiler" libelf1 libssl3 pahole)
+	case $1 in
+	installed) builders=(make gcc) ;;
+	newest*) builders=(make) ;;
+	6.1 | i386)
+		builders+=("${compiler/gcc/gcc-12}")
+		[[ $(debian_release) != 13 ]] || suites=bookworm
+		;;
 	esac
 }
 
