@@ -66,6 +66,30 @@ find_base() {
 	[[ $release == "$(uname -r)" && -r $base ]]
 }
 
+# Since Linux 7.0, resolve_btfids leaves its results beside the file, not in it.
+add_btf() {
+	local copy=$tmp/object
+
+	rm -f "$copy"*
+	cp "$1" "$copy" &&
+		LLVM_OBJCOPY=objcopy "$pahole" -J --btf_gen_floats --btf_base "$base" "$copy" &&
+		"$resolver" -b "$base" "$copy" || return
+	if [[ -f $copy.BTF_ids ]]; then
+		objcopy --update-section .BTF="$copy.BTF" "$copy" &&
+			"$resolver" --patch_btfids "$copy.BTF_ids" "$copy" || return
+	fi
+	cp "$copy" "$1"
+}
+
+# DKMS must know beforehand, so try them on one function. Its id must stop being 0.
+tools_work() {
+	cc -g -c -x c -o "$tmp/trial" - <<-'EOT' && add_btf "$tmp/trial" &&
+		void snapset_trial(void) {}
+		int __BTF_ID__func__snapset_trial__1 __attribute__((section(".BTF_ids")));
+	EOT
+		objcopy --dump-section .BTF_ids="$tmp/id" "$tmp/trial" && (($(number "$tmp/id" 0 4)))
+}
+
 # Sets $obstacle to why there can be no BTF, or $base if adding it falls to us.
 survey() {
 	obstacle='' base='' args=()
@@ -83,13 +107,9 @@ survey() {
 		obstacle="it needs resolve_btfids (on Debian 12, from linux-kbuild-6.12*)"
 	elif ! find_base; then
 		obstacle="it needs this kernel's BTF, from its boot image or by running it"
+	elif ! tools_work; then
+		obstacle="it needs a pahole and a resolve_btfids that work on this kernel's BTF"
 	fi
-}
-
-add_btf() {
-	cp "$1" "$tmp/module" &&
-		LLVM_OBJCOPY=objcopy "$pahole" -J --btf_gen_floats --btf_base "$base" "$tmp/module" &&
-		"$resolver" -b "$base" "$tmp/module" && cp "$tmp/module" "$1"
 }
 
 check=''
@@ -110,10 +130,10 @@ done
 [[ $obstacle ]] && args+=(SNAPSET_BPF=n) || args+=(SNAPSET_BPF=m)
 "${MAKE:-make}" -C "$kdir" "${args[@]}" "$@" modules
 
+if [[ ! $obstacle && $base ]] && ! has_btf "$module" && ! add_btf "$module"; then
+	obstacle='pahole or resolve_btfids failed on it'
+fi
 if [[ $obstacle ]]; then
 	rm -f "$module"
 	echo "Skipped snapset_bpf.ko: $obstacle." >&2
-elif [[ $base ]] && ! has_btf "$module"; then
-	# A failure must not cost the other modules, and DKMS insists on the file.
-	add_btf "$module" || echo "Could not give snapset_bpf.ko its BTF, so it will not load." >&2
 fi
