@@ -2,7 +2,7 @@
 # The BPF examples, and the tests of snapset_bpf.ko; see docs/bpf.md.
 
 SUITES += bpf-6.12
-SUITES_ALL += bpf-6.1 bpf-6.12-rt bpf-lockdep bpf-build
+SUITES_ALL += bpf-6.1 bpf-6.12-rt bpf-newest bpf-newest-rt bpf-lockdep bpf-build
 
 BPF_OUT := build/bpf
 BPF_EXAMPLES := blocklist syscount
@@ -41,10 +41,11 @@ check-bpf-%: bpf-examples $(BPF_OUT)/vmlinux.h
 		$(foreach name,$(BPF_EXAMPLES) calls places,--file $(BPF_OUT)/$(name)) \
 		--file $(BPF_OUT)/caller-$*:caller --file $(SNAPSET_CLI_STATIC) \
 		--file /usr/sbin/nft --file /sbin/tc:/usr/sbin/ \
-		$(foreach name,sch_ingress cls_bpf crc32c_generic nf_tables,--module $(name)) \
+		$(foreach name,sch_ingress cls_bpf crc32c nf_tables,--module $(name)) \
 		--file selftests/bpf/guest.sh -- guest.sh $(BPF_PARTS)
 
-check-bpf-build:
+check-bpf-build: bpf-tools
+	@$(call bpf_make,selftests/bpf,calls)
 	@selftests/bpf/build
 
 time-bpf: bpf-tools ## time BPF programs on sets beside the hash map and LPM trie, in a guest

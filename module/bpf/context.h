@@ -42,8 +42,9 @@ static __always_inline unsigned int snapset_bpf_pins(void)
 
 /*
  * Those locks sleep here. The only programs that can run preemptibly under one are those
- * of trampolines, which set bpf_ctx and disable migration once; and every lock held
- * disables it once more. For the moments in which it does not yet, see filter() in main.c.
+ * of trampolines and, in later kernels, tracepoints. These set bpf_ctx and disable migration
+ * once; and every lock held disables it once more. For the moments in which it does not
+ * yet, see filter() in main.c.
  */
 static __always_inline bool snapset_bpf_may_allocate(void)
 {

@@ -25,6 +25,7 @@ BTF_KFUNCS_END(kfunc_ids)
 /*
  * On PREEMPT_RT, a contended lock is taken before migration is disabled, and given up after
  * it is enabled. A program on the functions that run in between cannot tell that it is held.
+ * One of fentry.multi or its like is loaded onto a stub, and may then be attached to those.
  */
 static int filter(const struct bpf_prog *prog, u32 kfunc_id)
 {
@@ -33,7 +34,7 @@ static int filter(const struct bpf_prog *prog, u32 kfunc_id)
 	if (!IS_ENABLED(CONFIG_PREEMPT_RT) || !name)
 		return 0;
 	return strstarts(name, "_raw_spin_") || strstarts(name, "rt_mutex_") ||
-	       strstarts(name, "rtlock_") ? -EACCES : 0;
+	       strstarts(name, "rtlock_") || !strcmp(name, "bpf_multi_func") ? -EACCES : 0;
 }
 #endif
 

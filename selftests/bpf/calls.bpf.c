@@ -16,14 +16,18 @@ struct {
 	__type(value, struct request);
 } nothing SEC(".maps");
 
-SEC("syscall")
-int call(void *ctx)
+static __always_inline void *null(void)
+{
+	__u32 zero = 0;
+
+	return bpf_map_lookup_elem(&nothing, &zero);
+}
+
+static __always_inline int call_with(struct bpf_snapset_opts *opts, void *key)
 {
 	__u64 key_size = request.key_size, value_size = request.value_size;
-	__u32 zero = 0, id = request.opts.id;
-	void *null = bpf_map_lookup_elem(&nothing, &zero);
-	void *key = request.null_key ? null : request.key;
-	void *value = request.null_value ? null : request.value;
+	void *value = request.null_value ? null() : request.value;
+	__u32 id = request.opts.id;
 
 	if (key_size > BUFFER_SIZE || value_size > BUFFER_SIZE)
 		return -1;
@@ -35,8 +39,7 @@ int call(void *ctx)
 	case PUT:
 		return bpf_snapset_put(id, key, key_size, value, value_size);
 	case PUT_OPTS:
-		return bpf_snapset_put_opts(request.null_opts ? NULL : &request.opts, key, key_size,
-					    value, value_size);
+		return bpf_snapset_put_opts(opts, key, key_size, value, value_size);
 	case ADD:
 		return bpf_snapset_add(id, key, key_size, request.delta,
 				       request.null_value ? NULL : &request.sum);
@@ -44,6 +47,25 @@ int call(void *ctx)
 		return bpf_snapset_delete(id, key, key_size);
 	}
 	return -1;
+}
+
+SEC("syscall")
+int call(void *ctx)
+{
+	return call_with(&request.opts, request.key);
+}
+
+/* Later verifiers refuse these, so they are loaded apart. */
+SEC("?syscall")
+int null_key(void *ctx)
+{
+	return call_with(&request.opts, null());
+}
+
+SEC("?syscall")
+int null_opts(void *ctx)
+{
+	return call_with(NULL, request.key);
 }
 
 char LICENSE[] SEC("license") = "GPL";

@@ -206,6 +206,33 @@ static void test_timeouts(void)
 	report("a put sets and renews an entry's life");
 }
 
+/* Either the verifier refuses the program's NULL, or each of these kfuncs does. */
+static void expect_refusal(const char *name, struct set set, enum kfunc first, enum kfunc last)
+{
+	libbpf_print_fn_t print = libbpf_set_print(NULL);
+	struct calls *other = calls__open();
+	struct bpf_program *program;
+	static char log[1 << 20];
+	int err;
+
+	MUST(other ? 0 : -1);
+	program = bpf_object__find_program_by_name(other->obj, name);
+	bpf_program__set_autoload(program, true);
+	bpf_program__set_log_buf(program, log, sizeof(log));
+	err = calls__load(other);
+	libbpf_set_print(print);
+	if (err) {
+		printf("# the verifier refuses %s\n", name);
+		EXPECT(err, -EACCES);
+		EXPECT(!!strstr(log, "NULL pointer"), true);
+	}
+	for (enum kfunc kfunc = first; !err && kfunc <= last; kfunc++) {
+		other->bss->request = (struct request){ { set.id }, kfunc, 8, 8 };
+		EXPECT(test_run(program, 1, NULL), -EINVAL);
+	}
+	calls__destroy(other);
+}
+
 static void test_bad_buffers(void)
 {
 	static const uint32_t sizes[] = { 0, 1, 7, 9, BUFFER_SIZE };
@@ -222,18 +249,13 @@ static void test_bad_buffers(void)
 	EXPECT(refusals(set), 5 * ARRAY_SIZE(sizes));
 	report("a wrong size is an error");
 
-	request->null_key = true;
-	for (enum kfunc kfunc = LOOKUP; kfunc <= DELETE; kfunc++)
-		EXPECT(call(kfunc, set, 8, 8), -EINVAL);
-	request->null_key = false;
+	expect_refusal("null_key", set, LOOKUP, DELETE);
+	expect_refusal("null_opts", set, PUT_OPTS, PUT_OPTS);
 	request->null_value = true;
 	for (enum kfunc kfunc = LOOKUP; kfunc <= PUT_OPTS; kfunc++)
 		EXPECT(call(kfunc, set, 8, 8), -EINVAL);
 	EXPECT(call(LOOKUP, set, 8, 0), 0);
 	request->null_value = false;
-	request->null_opts = true;
-	EXPECT(call(PUT_OPTS, set, 8, 8), -EINVAL);
-	request->null_opts = false;
 	close(MUST(snapset_kv_take(set.fd, set.shape, NULL, NULL, 0, &count)));
 	EXPECT(count, 0);
 	report("so is a NULL buffer, and neither stores anything");

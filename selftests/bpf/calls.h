@@ -14,9 +14,7 @@ struct request {
 	enum kfunc kfunc;
 	__u32 key_size;
 	__u32 value_size;
-	bool null_key;
 	bool null_value;
-	bool null_opts;
 	__u8 key[BUFFER_SIZE];
 	__u8 value[BUFFER_SIZE];
 	__u64 delta;

@@ -149,6 +149,9 @@ PROGRAM(in_our_report, "fentry/snapset_log_append", probe)
 PROGRAM(in_our_reclaim, "fentry/snapset_reclaim", probe)
 PROGRAM(meddler, "fentry/snapset_scx", meddle)
 
+/* Never run: places.c gives it types that name no function until they are attached. */
+PROGRAM(unplaced, "xdp", probe)
+
 /* Every kfunc calls this function. */
 PROGRAM(nested_1, "fentry/snapset_shape", nest)
 PROGRAM(nested_2, "fentry/snapset_shape", nest)

@@ -5,6 +5,7 @@
  * either show in the set or be counted as refused.
  */
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <linux/perf_event.h>
 #include <pthread.h>
 #include <signal.h>
@@ -15,12 +16,15 @@
 #include <sys/wait.h>
 #include <time.h>
 
+#include <bpf/btf.h>
+
 #include "support.h"
 #include "places.h"
 #include "places.skel.h"
 
 #define RUNS		100
 #define PATIENCE	120	/* seconds */
+#define SHEAF_REFILL	"__pcs_replace_empty_main"
 
 /* What becomes of a place's updates. */
 enum fate { ALL_WORK, SOME_WORK, NONE_WORK, ABSENT_HERE };
@@ -40,6 +44,7 @@ static atomic_bool stopping;
 static struct set values, nets, lives;
 static struct places *skel;
 static struct tally *tally;
+static struct btf *kernel_btf;
 
 static void run(const struct bpf_program *program, const struct bpf_link *link)
 {
@@ -322,18 +327,52 @@ static void test_meddling(void)
 	report("an insertion that a program keeps undoing can be killed");
 }
 
-static void test_filter(void)
+/* Loads one program by itself, with @type unless that is negative. */
+static int load_alone(const char *name, int type)
 {
 	struct places *other = places__open();
 	libbpf_print_fn_t print = libbpf_set_print(NULL);
 	struct bpf_program *program;
+	int err;
 
 	MUST(other ? 0 : -1);
 	bpf_object__for_each_program(program, other->obj)
-		bpf_program__set_autoload(program, program == other->progs.in_irqsave_lock);
-	EXPECT(places__load(other), -EACCES);
+		bpf_program__set_autoload(program, !strcmp(bpf_program__name(program), name));
+	if (type >= 0) {
+		program = bpf_object__find_program_by_name(other->obj, name);
+		bpf_program__set_type(program, BPF_PROG_TYPE_TRACING);
+		bpf_program__set_expected_attach_type(program, type);
+	}
+	err = places__load(other);
+	places__destroy(other);
 	libbpf_set_print(print);
+	return err;
+}
+
+static void test_filter(void)
+{
+	EXPECT(load_alone("in_irqsave_lock", -1), -EACCES);
 	report("a program cannot be loaded inside the sleeping locks' own code");
+}
+
+/* The kernel names its attach types, of which our headers may be too old to know. */
+static void test_multi(void)
+{
+	int id = MUST(btf__find_by_name_kind(kernel_btf, "bpf_attach_type", BTF_KIND_ENUM));
+	const struct btf_type *types = btf__type_by_id(kernel_btf, id);
+	char text[128];
+
+	for (int i = 0; i < btf_vlen(types); i++) {
+		const struct btf_enum *type = btf_enum(types) + i;
+		const char *name = btf__name_by_offset(kernel_btf, type->name_off);
+
+		if (fnmatch("BPF_TRACE_F*_MULTI", name, 0))
+			continue;
+		EXPECT(load_alone("unplaced", type->val), realtime ? -EACCES : 0);
+		snprintf(text, sizeof(text), "%s, which can go there, %s", name,
+			 realtime ? "is refused" : "loads");
+		report(text);
+	}
 }
 
 static void load(void)
@@ -355,6 +394,12 @@ static void load(void)
 	for (size_t i = 0; i < ARRAY_SIZE(places); i++)
 		bpf_program__set_autoload(program_of(&places[i]),
 					  fate_of(&places[i]) != ABSENT_HERE);
+	bpf_program__set_autoload(skel->progs.unplaced, false);
+	kernel_btf = btf__load_vmlinux_btf();
+	MUST(kernel_btf ? 0 : -1);
+	/* Where there are per-CPU sheaves, these run out first. */
+	if (btf__find_by_name_kind(kernel_btf, SHEAF_REFILL, BTF_KIND_FUNC) > 0)
+		MUST(bpf_program__set_attach_target(skel->progs.in_slab, 0, SHEAF_REFILL));
 	MUST(places__load(skel));
 	tally = &skel->bss->tally;
 }
@@ -392,5 +437,6 @@ int main(void)
 	}
 	if (realtime)
 		test_filter();
+	test_multi();
 	return 0;
 }
