@@ -26,8 +26,8 @@
 #define PATIENCE	120	/* seconds */
 #define SHEAF_REFILL	"__pcs_replace_empty_main"
 
-/* What becomes of a place's updates. */
-enum fate { ALL_WORK, SOME_WORK, NONE_WORK, ABSENT_HERE };
+/* What becomes of a place's updates. RAW_TP is NONE_WORK before 7.3, and then as without RT. */
+enum fate { ALL_WORK, SOME_WORK, NONE_WORK, RAW_TP, ABSENT_HERE };
 
 enum needs { ANY_KERNEL, ALL_TYPES, OUR_BTF };
 
@@ -39,7 +39,7 @@ struct place {
 	enum needs needs;
 };
 
-static bool realtime, has[OUR_BTF + 1];
+static bool realtime, raw_tp_preemptible, has[OUR_BTF + 1];
 static atomic_bool stopping;
 static struct set values, nets, lives;
 static struct places *skel;
@@ -113,10 +113,10 @@ static const struct place places[] = {
 	{ "in_sleepable_lsm",	 open_file,	ALL_WORK,	ALL_WORK },
 	{ "in_fentry",		 call,		ALL_WORK,	ALL_WORK },
 	{ "in_iterator",	 iterate,	ALL_WORK,	ALL_WORK },
-	{ "in_tp_btf",		 call,		ALL_WORK,	NONE_WORK },
+	{ "in_tp_btf",		 call,		ALL_WORK,	RAW_TP },
 	{ "in_kprobe",		 call,		ALL_WORK,	NONE_WORK,	ALL_TYPES },
 	{ "in_tracepoint",	 call,		ALL_WORK,	NONE_WORK,	ALL_TYPES },
-	{ "in_raw_tp",		 call,		ALL_WORK,	NONE_WORK,	ALL_TYPES },
+	{ "in_raw_tp",		 call,		ALL_WORK,	RAW_TP,		ALL_TYPES },
 	{ "in_socket_filter",	 run,		ALL_WORK,	ALL_WORK,	ALL_TYPES },
 	{ "in_cgroup",		 run,		ALL_WORK,	ALL_WORK,	ALL_TYPES },
 	{ "in_profiler",	 spin,		SOME_WORK,	NONE_WORK,	ALL_TYPES },
@@ -127,7 +127,7 @@ static const struct place places[] = {
 	{ "in_workqueue",	 nap,		NONE_WORK,	NONE_WORK },
 	{ "in_call_rcu",	 allocate,	SOME_WORK,	SOME_WORK },
 	{ "in_zone_lock",	 allocate,	NONE_WORK,	NONE_WORK },
-	{ "in_kmalloc",		 allocate,	SOME_WORK,	NONE_WORK },
+	{ "in_kmalloc",		 allocate,	SOME_WORK,	RAW_TP },
 	{ "in_slab",		 allocate,	SOME_WORK,	NONE_WORK },
 	{ "in_irqsave_lock",	 allocate,	NONE_WORK,	ABSENT_HERE },
 	{ "in_sleeping_lock",	 allocate,	ABSENT_HERE,	NONE_WORK },
@@ -140,6 +140,8 @@ static enum fate fate_of(const struct place *place)
 {
 	if (!has[place->needs])
 		return ABSENT_HERE;
+	if (realtime && place->realtime_fate == RAW_TP)
+		return raw_tp_preemptible ? place->fate : NONE_WORK;
 	return realtime ? place->realtime_fate : place->fate;
 }
 
@@ -382,6 +384,7 @@ static void load(void)
 
 	MUST(uname(&kernel));
 	realtime = strstr(kernel.version, "PREEMPT_RT");
+	raw_tp_preemptible = strverscmp(kernel.release, "7.3") >= 0;
 	has[ANY_KERNEL] = true;
 	/* Debian's 6.1 builds snapset.ko without BTF, too. */
 	has[ALL_TYPES] = strncmp(kernel.release, "6.1.", 4);
