@@ -17,8 +17,8 @@
 /* Each overflow in a row doubles the next collector's room and time, up to this often. */
 #define MAX_DOUBLINGS		4U
 
-/* Writers are slowed for as long as a walk may take. */
-#define KEYS_PER_SECOND		SZ_1M
+/* Writers are slowed for as long as a walk may take on a busy machine. */
+#define KEYS_PER_SECOND		SZ_256K
 
 /* Versions must stay within 2^31 of each other, and each takes a report. */
 #define MAX_REPORTS		BIT(30)
