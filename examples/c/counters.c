@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Count by MAC address, then collect the counts and start afresh in one step. */
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -37,12 +38,15 @@ int main(void)
 	for (size_t i = 0; i < 2; i++)
 		check(snapset_kv_update(set, SHAPE, SNAPSET_OP_ADD, mac, &lengths[i], NULL), "add");
 
-	old = check(snapset_kv_replace(set, SHAPE, NULL, 0, SNAPSET_REPLACE_FETCH), "drain");
+	old = check(snapset_drain(set, SHAPE, 0), "drain");
 	check(snapset_kv_map(old, SHAPE, &snap), "map");
-	close(old);
 	entries = snap.entries;
 	for (size_t i = 0; i < snap.count; i++)
 		printf("...:%02x sent %" PRIu64 " bytes\n", entries[i].mac[5], entries[i].bytes);
+	/* If the program ends before the acknowledgement, the counts go back. */
+	check(fflush(stdout) || ferror(stdout) ? -EIO : 0, "print");
+	check(snapset_drain_ack(old), "acknowledge");
 	snapset_kv_unmap(&snap);
+	close(old);
 	return 0;
 }

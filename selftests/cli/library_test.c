@@ -143,6 +143,48 @@ TEST_F_TIMEOUT(lib, snapshots, TIMEOUT)
 	EXPECT_EQ(-EBADF, snapset_map(old, &snap));
 }
 
+TEST_F_TIMEOUT(lib, a_drain_counts_once_acknowledged, TIMEOUT)
+{
+	const uint64_t keys[] = { 1, 2 };
+	struct snapset_keys snap;
+	int drain;
+
+	ASSERT_EQ(0, snapset_assign(self->set, keys, 2));
+	EXPECT_EQ(-EMEDIUMTYPE, snapset_drain(self->set, SNAPSET_VALUE_U64, 0));
+	EXPECT_EQ(-EINVAL, snapset_drain(self->set, 0, ~0U));
+
+	drain = snapset_drain(self->set, 0, 0);
+	ASSERT_EQ(0, snapset_map(drain, &snap));
+	close(drain);
+	EXPECT_EQ(2U, snap.count);
+	EXPECT_EQ(0, snapset_test(self->set, 1));
+	snapset_unmap(&snap);
+	EXPECT_EQ(1, snapset_test(self->set, 1));
+
+	drain = snapset_drain(self->set, 0, 0);
+	EXPECT_EQ(0, snapset_drain_ack(drain));
+	close(drain);
+	EXPECT_EQ(0, snapset_test(self->set, 1));
+	EXPECT_EQ(-EBADF, snapset_drain_ack(drain));
+
+	/* What a fetch returns never goes back. */
+	ASSERT_EQ(0, snapset_assign(self->set, keys, 2));
+	ASSERT_EQ(0, close(snapset_exchange(self->set, NULL, 0)));
+	EXPECT_EQ(0, snapset_test(self->set, 1));
+}
+
+TEST_F_TIMEOUT(lib, limits, TIMEOUT)
+{
+	const uint64_t key = 1;
+	uint32_t limit = ~0U;
+
+	ASSERT_EQ(0, snapset_get_limit(self->set, &limit));
+	EXPECT_EQ(SNAPSET_LIMIT_NONE, limit);
+	ASSERT_EQ(-ENOMEM, snapset_assign(self->set, &key, 1U << 28));
+	ASSERT_EQ(0, snapset_get_limit(self->set, &limit));
+	EXPECT_EQ(SNAPSET_LIMIT_REPLACE_BYTES, limit);
+}
+
 /* Neither size is a multiple of 8, so entries have padding and arrays of values have none. */
 #define SHAPE	(SNAPSET_KEY_BYTES(3) | SNAPSET_VALUE_BYTES(2))
 

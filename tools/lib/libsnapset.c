@@ -3,8 +3,8 @@
  * libsnapset: the ioctls of /dev/snapset as C functions.
  *
  * dev is a descriptor of /dev/snapset, set is that or one from
- * snapset_open_set(), and snapshot is one from snapset_take() or
- * snapset_exchange(). Calls that pass keys and take no shape are for shape 0.
+ * snapset_open_set(), and snapshot is one from snapset_take(), snapset_drain()
+ * or snapset_exchange(). Calls that pass keys and take no shape are for shape 0.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -180,6 +180,19 @@ int snapset_get_info(int set, struct snapset_info *info)
 int snapset_get_id(int set, uint32_t *id)
 {
 	return call(set, SNAPSET_IOC_ID, id);
+}
+
+/**
+ * snapset_get_limit() - learn which limit an update, replace or drain met
+ * @set: the set
+ * @limit: receives the SNAPSET_LIMIT_* behind the set's latest -ENOMEM, whoever got that
+ *
+ * Context: Any thread.
+ * Return: 0; -ENOTTY if the module is older than release 1.2.
+ */
+int snapset_get_limit(int set, uint32_t *limit)
+{
+	return call(set, SNAPSET_IOC_LIMIT, limit);
 }
 
 /**
@@ -437,7 +450,9 @@ int snapset_assign(int set, const uint64_t *keys, size_t count)
  * snapset_exchange() - as snapset_assign(), and return the old contents
  * @set: the set
  * @keys: the new contents
- * @count: number of keys; 0 drains the set
+ * @count: number of keys; 0 clears the set
+ *
+ * The snapshot is the only copy of the old contents. Compare snapset_drain().
  *
  * Context: Any thread.
  * Return: A snapshot descriptor; or, with the set unchanged, -ENOBUFS at the
@@ -446,6 +461,39 @@ int snapset_assign(int set, const uint64_t *keys, size_t count)
 int snapset_exchange(int set, const uint64_t *keys, size_t count)
 {
 	return snapset_kv_replace(set, 0, keys, count, SNAPSET_REPLACE_FETCH);
+}
+
+/**
+ * snapset_drain() - empty a set in one atomic step, in a way that loses nothing
+ * @set: the set, open for reading and writing
+ * @shape: its shape
+ * @flags: 0 or SNAPSET_DRAIN_KEEP_NEWER
+ *
+ * Without snapset_drain_ack(), the entries go back when the snapshot is last closed or
+ * unmapped, as by the caller's death. <linux/snapset.h> says how values then merge.
+ *
+ * Context: Any thread.
+ * Return: A snapshot descriptor; or, with the set unchanged, -ENOBUFS at the limit on
+ * snapshot memory, -ENOMEM, -EMEDIUMTYPE, -EINVAL, -EBADF, or -ENOTTY if the module is
+ * older than release 1.2.
+ */
+int snapset_drain(int set, uint32_t shape, uint32_t flags)
+{
+	struct snapset_drain arg = { shape, flags };
+
+	return call(set, SNAPSET_IOC_DRAIN, &arg);
+}
+
+/**
+ * snapset_drain_ack() - say that drained entries are safe, and must not go back
+ * @drain: from snapset_drain(); it can still be read, and is still to be closed
+ *
+ * Context: Any thread.
+ * Return: 0 or a negative errno.
+ */
+int snapset_drain_ack(int drain)
+{
+	return call(drain, SNAPSET_IOC_ACK, NULL);
 }
 
 /* A bound as the ioctl wants it: a number itself, or the address of bytes. */

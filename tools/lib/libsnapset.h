@@ -65,6 +65,7 @@ int snapset_unlink(int dev, const char *name);
 int snapset_check_name(const char *name);
 int snapset_get_info(int set, struct snapset_info *info);
 int snapset_get_id(int set, uint32_t *id);
+int snapset_get_limit(int set, uint32_t *limit);
 
 const char *snapset_kind_name(uint32_t kind);
 int snapset_kind_from_name(const char *name);
@@ -102,6 +103,8 @@ void snapset_kv_unmap(struct snapset_entries *entries);
 int snapset_kv_open_timeout(int dev, const char *name, uint32_t shape, uint32_t flags,
 			    uint32_t kind, uint64_t max_keys, uint32_t timeout);
 int snapset_kv_match(int set, uint32_t shape, const struct snapset_net *net, void *entry);
+int snapset_drain(int set, uint32_t shape, uint32_t flags);
+int snapset_drain_ack(int drain);
 int snapset_feed_open(int set, uint32_t shape, uint32_t flags);
 int snapset_feed_read(int feed, uint32_t shape, struct snapset_changes *changes);
 
