@@ -8,11 +8,13 @@ CLI_READERS := $(addprefix tools/cli/,cells.c columns.c entries.c fields.c keyfi
 	message.c mistakes.c net.c ranges.c save.c savefile.c saveipset.c savejson.c shape.c)
 CLI_DRIVERS := $(addprefix $(CLI_TEST_OUT)/,parse_driver parse_fuzzer)
 cli_sanitized = $(patsubst tools/%.c,$(CLI_TEST_OUT)/%.o,$1 tools/lib/libsnapset.c)
-CLI_GUEST_PROGRAMS := $(addprefix $(CLI_TEST_OUT)/bin/,library_test counters primes swap)
+CLI_GUEST_PROGRAMS := $(addprefix $(CLI_TEST_OUT)/bin/,library_test counters primes swap \
+	snapset-static snapset-lacking)
+FULL_SETS_PROGRAMS := build/tools/static/snapset $(CLI_TEST_OUT)/bin/entries
 
-SUITES += cli-host cli-6.12 install packaged-6.12
+SUITES += cli-host cli-6.12 full-6.12 install packaged-6.12
 SUITES_ALL += cli-6.1 cli-debug cli-fuzz cli-sanitized packaged-6.1 cloned-6.1 cloned-6.12 \
-	modules-install
+	modules-install brimful-6.12
 
 .PHONY: check-cli-host check-cli-fuzz check-cli-sanitized check-install check-modules-install
 .SECONDARY: $(CLI_GUEST_PROGRAMS)
@@ -31,6 +33,19 @@ $(CLI_TEST_OUT)/bin/library_test: selftests/cli/library_test.c build/tools/libsn
 	@mkdir -p $(@D)
 	$(CC) $(TOOLS_CFLAGS) -Wno-shadow -Wno-missing-prototypes -static -o $@ $^ \
 		-isystem "$$(testing/vm/kernel source)/tools/testing/selftests"
+
+$(CLI_TEST_OUT)/bin/snapset-static: build/tools/static/snapset
+	install -D $< $@
+
+# tools.mk, which names the objects, is read later.
+$(CLI_TEST_OUT)/bin/snapset-lacking: selftests/cli/lacking.c build/tools/static/snapset
+	@mkdir -p $(@D)
+	$(CC) $(TOOLS_CFLAGS) -static -Wl,--wrap=ioctl,--wrap=open64 -o $@ $< $(CLI_OBJECTS) \
+		$(LIBSNAPSET_A) $(JSON_C_LIBS)
+
+$(CLI_TEST_OUT)/bin/entries: selftests/cli/entries.c | tools-compiler
+	@mkdir -p $(@D)
+	$(CC) $(TOOLS_CFLAGS) -static -o $@ $<
 
 $(CLI_TEST_OUT)/bin/%: examples/c/%.c build/tools/libsnapset.a
 	@mkdir -p $(@D)
@@ -55,6 +70,12 @@ check-cli-sanitized: $(CLI_TEST_OUT)/snapset $(CLI_GUEST_PROGRAMS)
 
 check-cli-%: build/tools/static/snapset $(CLI_GUEST_PROGRAMS)
 	selftests/cli/in-guest $* $^
+
+check-full-%: $(FULL_SETS_PROGRAMS)
+	selftests/cli/full-sets $* lowered $^
+
+check-brimful-%: $(FULL_SETS_PROGRAMS)
+	selftests/cli/full-sets $* shipped $^
 
 check-install: deb
 	selftests/install/files

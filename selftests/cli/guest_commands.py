@@ -6,7 +6,7 @@ import os
 import subprocess
 from pathlib import Path
 
-from support import MAX_KEY, PARAMETERS, TIMEOUT, GuestCase, lines
+from support import MAX_KEY, TIMEOUT, GuestCase, lines
 
 
 class Sets(GuestCase):
@@ -42,17 +42,6 @@ class Sets(GuestCase):
                          ["bst", 3, 7, 1])
         self.assertEqual([line.split(": ")[0] for line in self.ok("stats s").splitlines()],
                          list(stats))
-
-    def test_limits_name_their_parameters(self) -> None:
-        self.make("s", range(2000))
-        for parameter, command in [("max_sets", "create t"), ("max_snapshot_bytes", "list s"),
-                                   ("max_snapshot_bytes", "drain s")]:
-            self.limit(parameter, 1)
-            self.fails(command, str(PARAMETERS / parameter))
-        self.assertEqual(self.json("stats s")["count"], 2000)
-        self.limit("max_set_bytes", 1)
-        self.fails("load s", "stopped after", str(PARAMETERS / "max_set_bytes"),
-                   input=lines(range(50_000)))
 
 
 class Keys(GuestCase):

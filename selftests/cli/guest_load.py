@@ -10,8 +10,6 @@ from pathlib import Path
 
 from support import TIMEOUT, GuestCase, lines
 
-CGROUPS = Path("/sys/fs/cgroup")
-
 
 class Load(GuestCase):
     def count(self) -> int:
@@ -65,10 +63,7 @@ class Load(GuestCase):
         self.holds("s", range(count))
 
     def test_cgroup_limit(self) -> None:
-        (CGROUPS / "cgroup.subtree_control").write_text("+memory")
-        group = CGROUPS / "load"
-        group.mkdir()
-        self.addCleanup(group.rmdir)
+        members = self.cgroup("2M")
         self.ok("create s --kind hash")
         os.mkfifo("fifo")
         loader = self.start("load s fifo")
@@ -76,9 +71,9 @@ class Load(GuestCase):
         with open("fifo", "w") as fifo:
             fifo.write(lines(range(60_000)))
             fifo.flush()
-            (group / "memory.max").write_text("2M")
-            (group / "cgroup.procs").write_text(str(loader.pid))
+            members.write_text(str(loader.pid))
         error = loader.communicate(timeout=TIMEOUT)[1]
         self.assertEqual(loader.returncode, 2, error)
         self.assertIn("cgroup", error)
+        self.assertNotIn("max_", error)
         self.holds("s", range(self.went_in(error)))

@@ -18,6 +18,9 @@ VERSION1_JSON = VERSION1.with_suffix(".json")
 VERSION2 = VERSION1.with_stem("version2")
 VERSION2_JSON = VERSION2.with_suffix(".json")
 PARAMETERS = Path("/sys/module/snapset/parameters")
+CGROUPS = Path("/sys/fs/cgroup")
+# The command as it runs on an older system; see lacking.c.
+LACKING = "snapset-lacking"
 TIMEOUT = 300
 MAX_KEY = 2**64 - 1
 
@@ -44,9 +47,10 @@ class Case(unittest.TestCase):
         return subprocess.run([self.program, *command.split()], text=True, timeout=TIMEOUT, **how)
 
     def start(self, command: str, **how: Any) -> "subprocess.Popen[str]":
+        how.setdefault("stdout", subprocess.PIPE)
+        how.setdefault("stderr", subprocess.PIPE)
         child = self.enterContext(subprocess.Popen(
-            [self.program, *command.split()], text=True, stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE, **how))
+            [self.program, *command.split()], text=True, **how))
         self.addCleanup(child.kill)
         return child
 
@@ -116,6 +120,15 @@ class GuestCase(Case):
         self.addCleanup(path.write_text, path.read_text())
         path.write_text(str(value))
 
+    def cgroup(self, memory: str) -> Path:
+        """Returns the file that moves a process into a new cgroup with so much memory."""
+        (CGROUPS / "cgroup.subtree_control").write_text("+memory")
+        group = CGROUPS / "small"
+        group.mkdir()
+        self.addCleanup(group.rmdir)
+        (group / "memory.max").write_text(memory)
+        return group / "cgroup.procs"
+
 
 class ShapeCase(GuestCase):
     """For one set, named s."""
@@ -135,7 +148,7 @@ class ShapeCase(GuestCase):
 
     def fail_around(self, options: str, meanwhile: str) -> str:
         """Returns the error of a drain whose reader leaves after more is loaded."""
-        drain = self.start(f"drain s {options}", env={**os.environ, "TMPDIR": "."})
+        drain = self.start(f"drain s {options}")
         assert drain.stdout and drain.stderr
         self.assertTrue(select.select([drain.stdout], [], [], TIMEOUT)[0])
         self.ok("load s", input=meanwhile)

@@ -89,8 +89,10 @@ void need_values(const char *name, const struct shape *shape, const char *user);
 void need_counters(const char *name, const struct shape *shape, const char *user);
 uint64_t wanted_timeout(const struct args *args, const struct shape *shape);
 const char *explain(int err);
+const char *explain_update(int set, int err);
 const char *explain_create(int err);
 noreturn void die_set(const char *name, int err);
+noreturn void die_update(const char *name, int set, int err);
 
 /* @set is read-only, and @index counts the calls from 0. There is at least one. */
 typedef void (*set_visitor_t)(const struct args *args, int set, size_t index);

@@ -12,7 +12,8 @@
 #define SORTED_HINT_KEYS	1000
 #define RESERVE_BYTES		(512 << 10)
 
-static void report_stop(const struct snapset_info *info, int err, size_t done, size_t count)
+static void report_stop(int set, const struct snapset_info *info, int err, size_t done,
+			size_t count)
 {
 	if (err == -ENOSPC && !done)
 		cli_warn("set '%s' is full; it may hold %llu keys, so delete some, or create a set with a larger --max-keys",
@@ -22,7 +23,8 @@ static void report_stop(const struct snapset_info *info, int err, size_t done, s
 			 info->name, done, count, info->max_keys);
 	else
 		cli_warn("set '%s': stopped after %zu keys of the %zu given: %s", info->name, done,
-			 count, caught_signal() ? strsignal(caught_signal()) : explain(err));
+			 count,
+			 caught_signal() ? strsignal(caught_signal()) : explain_update(set, err));
 }
 
 static void update(int set, uint32_t op, const struct entry_list *list)
@@ -53,7 +55,7 @@ static void update(int set, uint32_t op, const struct entry_list *list)
 	progress_clear();
 
 	if (err || caught_signal())
-		report_stop(&info, err, pos, list->count);
+		report_stop(set, &info, err, pos, list->count);
 	if (caught_signal())
 		die_of_signal(caught_signal());
 	if (err)
@@ -100,7 +102,7 @@ static void replace(int set, const struct entry_list *list)
 		cli_err("set '%s' is full after %llu keys, and %zu were given; it keeps its old contents. Create a set with a larger --max-keys",
 			info.name, info.max_keys, list->count);
 	if (err)
-		cli_err("set '%s' keeps its old contents: %s", info.name, explain(err));
+		cli_err("set '%s' keeps its old contents: %s", info.name, explain_update(set, err));
 }
 
 /* Where nothing expires the two are the same, and older modules know only INSERT. */
@@ -131,7 +133,7 @@ static void delete_and_print(const struct args *args, int set, const struct entr
 					    entry + list->shape.value_offset : NULL);
 
 		if (ret < 0)
-			die_set(args->operands[0], ret);
+			die_update(args->operands[0], set, ret);
 		out_entries(&printer, entry, ret);
 		if (out_flush())
 			cli_err("cannot write the output: %s; stopped after deleting %s",

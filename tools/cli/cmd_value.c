@@ -21,7 +21,7 @@ static int operate(const struct args *args, int set, const struct shape *shape, 
 		*entry_timeout(shape, &entry) = timeout;
 	err = snapset_kv_apply(set, shape->code, op, &entry, 1, old, &result, NULL);
 	if (err)
-		die_set(args->operands[0], err);
+		die_update(args->operands[0], set, err);
 	return result;
 }
 

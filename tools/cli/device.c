@@ -51,10 +51,9 @@ const char *explain(int err)
 	case -ENOSPC:
 		return "the set is full; delete keys, or create a set with a larger --max-keys";
 	case -ENOMEM:
-		return "out of memory; flush or destroy sets, or raise this cgroup's limit or "
-		       PARAMETER("max_set_bytes");
+		return "out of memory; free some on this machine, or raise this cgroup's limit";
 	case -ENOBUFS:
-		return "snapshots would use too much memory; end programs that hold some, or raise "
+		return "copies of entries would use too much memory; end programs that hold snapshots or drains, or raise "
 		       PARAMETER("max_snapshot_bytes");
 	case -EMEDIUMTYPE:
 		return "it was made anew meanwhile, with another type of key or value";
@@ -62,6 +61,36 @@ const char *explain(int err)
 		return "the loaded module does not know this request; upgrade and reload it";
 	default:
 		return strerror(-err);
+	}
+}
+
+/* Likewise for an update, replace or drain of @set, whose ENOMEM has several causes. */
+const char *explain_update(int set, int err)
+{
+	uint32_t limit = SNAPSET_LIMIT_NONE;
+
+	if (err != -ENOMEM)
+		return explain(err);
+	if (snapset_get_limit(set, &limit))
+		limit = UINT32_MAX;
+	switch (limit) {
+	case SNAPSET_LIMIT_NONE:
+	case SNAPSET_LIMIT_MEMORY:
+		return explain(err);
+	case SNAPSET_LIMIT_SET_BYTES:
+		return "the sets would use too much memory; flush or destroy some, or raise "
+		       PARAMETER("max_set_bytes");
+	case SNAPSET_LIMIT_SNAPSHOT_BYTES:
+		return "the set would be too large to list; delete keys, or raise "
+		       PARAMETER("max_snapshot_bytes");
+	case SNAPSET_LIMIT_RETIRED_BYTES:
+		return "too much memory is waiting to be freed; try again, or raise "
+		       PARAMETER("max_retired_bytes");
+	case SNAPSET_LIMIT_REPLACE_BYTES:
+		return "one step takes less than 2 GiB of entries; flush the set, and then restore it or load it without --replace";
+	default:
+		return "out of memory, and the loaded module does not say why; flush or destroy sets, or raise this cgroup's limit, "
+		       PARAMETER("max_set_bytes") " or max_snapshot_bytes";
 	}
 }
 
@@ -79,6 +108,11 @@ const char *explain_create(int err)
 void die_set(const char *name, int err)
 {
 	cli_err("set '%s': %s", name, explain(err));
+}
+
+void die_update(const char *name, int set, int err)
+{
+	cli_err("set '%s': %s", name, explain_update(set, err));
 }
 
 /* Return: a descriptor or the error of OPEN. Dies of a bad name or of no device. */
