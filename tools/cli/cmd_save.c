@@ -1,65 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* save: print sets in the format that savefile.c or savejson.c reads. */
-#include <errno.h>
-#include <fcntl.h>
-#include <libgen.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "cli.h"
-
-/* With --file: the file to replace, and the one that is written meanwhile. */
-static char target[PATH_MAX];
-static char draft[PATH_MAX + sizeof(".XXXXXX")];
-
-static void remove_draft(void)
-{
-	if (*draft)
-		unlink(draft);
-}
-
-static void start_draft(const char *path)
-{
-	struct stat st;
-	bool exists = !stat(path, &st);
-	int fd;
-
-	if (exists && !S_ISREG(st.st_mode))
-		cli_err("%s is not a regular file; leave --file out and redirect the output", path);
-	if (!exists && errno != ENOENT)
-		cli_err("cannot save to %s: %m", path);
-	if (!realpath(path, target))
-		snprintf(target, sizeof(target), "%s", path);
-
-	snprintf(draft, sizeof(draft), "%s.XXXXXX", target);
-	fd = mkstemp(draft);
-	if (fd < 0)
-		cli_err("cannot create a file beside %s: %m", path);
-	atexit(remove_draft);
-
-	/* A file that cannot keep its owners stays private. */
-	if (exists && !fchown(fd, st.st_uid, st.st_gid))
-		fchmod(fd, st.st_mode & ACCESSPERMS);
-	if (dup2(fd, STDOUT_FILENO) < 0)
-		cli_err("cannot save to %s: %m", path);
-	close(fd);
-}
-
-static void publish_draft(void)
-{
-	int dir;
-
-	if (rename(draft, target))
-		cli_err("cannot replace %s: %m", target);
-	*draft = '\0';
-
-	dir = open(dirname(target), O_RDONLY | O_DIRECTORY);
-	if (dir >= 0 && fsync(dir) && errno != EINVAL)
-		cli_err("the save may not be on disk: %m");
-}
+#include "draft.h"
 
 /* The oldest that can hold the sets, so that older releases read what they can use. */
 static int version = 1;

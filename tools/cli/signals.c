@@ -14,15 +14,37 @@ static const int ending_signals[] = {
 static atomic_int caught;
 static atomic_int doomed_fd;
 
+/* What is ignored stays so, for nohup. */
+static void handle(int sig, void (*handler)(int))
+{
+	struct sigaction old;
+
+	if (!sigaction(sig, NULL, &old) && old.sa_handler != SIG_IGN)
+		signal(sig, handler);
+}
+
 void handle_signals(void (*handler)(int))
 {
-	for (size_t i = 0; i < ARRAY_SIZE(ending_signals); i++) {
-		struct sigaction old;
+	for (size_t i = 0; i < ARRAY_SIZE(ending_signals); i++)
+		handle(ending_signals[i], handler);
+}
 
-		/* Respect nohup. */
-		if (!sigaction(ending_signals[i], NULL, &old) && old.sa_handler != SIG_IGN)
-			signal(ending_signals[i], handler);
+/* For every signal that would end the command, faults too, so @handler must not return. */
+void handle_fatal_signals(void (*handler)(int))
+{
+	for (int sig = 1; sig <= SIGRTMAX; sig++) {
+		if (sig != SIGCHLD && sig != SIGCONT && sig != SIGTSTP && sig != SIGTTIN &&
+		    sig != SIGTTOU && sig != SIGURG && sig != SIGWINCH)
+			handle(sig, handler);
 	}
+}
+
+void block_signals(sigset_t *old_mask)
+{
+	sigset_t all;
+
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, old_mask);
 }
 
 static void close_doomed_fd(int sig)

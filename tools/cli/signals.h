@@ -7,6 +7,8 @@
 #include <stdnoreturn.h>
 
 void handle_signals(void (*handler)(int));
+void handle_fatal_signals(void (*handler)(int));
+void block_signals(sigset_t *old_mask);
 void close_on_signal(int fd);
 int caught_signal(void);
 noreturn void die_of_signal(int sig);
