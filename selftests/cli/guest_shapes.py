@@ -144,12 +144,10 @@ class Drain(ShapeCase):
         self.fail_around("", f"1 {'33' * 8}\n")
         self.has(f"1 {'33' * 8}", f"2 {'22' * 8}")
 
-    def test_the_advice_for_what_no_longer_fits_loses_nothing(self) -> None:
+    def test_values_go_back_into_a_full_set(self) -> None:
         self.fill("--value u64 --max-keys 2", "1 10", "2 20")
-        [command] = re.findall(r"snapset (load .*)", self.fail_around("", "2 5\n3 5\n"))
-        self.ok("del s 3")
-        self.ok(command)
-        self.has("1 10", "2 25")
+        self.fail_around("", "2 5\n3 5\n")
+        self.has("1 10", "2 25", "3 5")
 
     def test_every_increment_counts_once(self) -> None:
         self.ok("create s --value u64")

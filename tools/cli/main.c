@@ -103,7 +103,7 @@ static const struct command {
 	{ "flush", cmd_flush, 1, 1, "", "NAME",
 	  "Empty the set in one step." },
 	{ "drain", cmd_drain, 1, 1, "FN", "NAME [--format dec|hex|ipv4] [--keep-newer]",
-	  "Empty the set and print its entries. They go back if the output fails,\n"
+	  "Empty the set and print its entries. They go back unless the output arrives,\n"
 	  "      and a u64 value is then added to any newer one, unless --keep-newer." },
 	{ "stats", cmd_stats, 1, 1, "", "NAME",
 	  "Print the set's kind, size and counters." },

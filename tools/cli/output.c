@@ -108,7 +108,8 @@ int out_sync(void)
 	if (out_flush())
 		return first_error;
 	if (fstat(STDOUT_FILENO, &st) ||
-	    (S_ISREG(st.st_mode) && fsync(STDOUT_FILENO) && errno != EINVAL))
+	    ((S_ISREG(st.st_mode) || S_ISBLK(st.st_mode)) && fsync(STDOUT_FILENO) &&
+	     errno != EINVAL))
 		first_error = -errno;
 	return first_error;
 }
