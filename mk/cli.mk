@@ -37,11 +37,10 @@ $(CLI_TEST_OUT)/bin/library_test: selftests/cli/library_test.c build/tools/libsn
 $(CLI_TEST_OUT)/bin/snapset-static: build/tools/static/snapset
 	install -D $< $@
 
-# tools.mk, which names the objects, is read later.
 $(CLI_TEST_OUT)/bin/snapset-lacking: selftests/cli/lacking.c build/tools/static/snapset
 	@mkdir -p $(@D)
-	$(CC) $(TOOLS_CFLAGS) -static -Wl,--wrap=ioctl,--wrap=open64 -o $@ $< $(CLI_OBJECTS) \
-		$(LIBSNAPSET_A) $(JSON_C_LIBS)
+	$(CC) $(TOOLS_CFLAGS) -Wno-missing-prototypes -static -Wl,--wrap=ioctl,--wrap=open64 \
+		-o $@ $< $(CLI_OBJECTS) $(LIBSNAPSET_A) $(JSON_C_LIBS)
 
 $(CLI_TEST_OUT)/bin/entries: selftests/cli/entries.c | tools-compiler
 	@mkdir -p $(@D)

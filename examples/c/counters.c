@@ -43,7 +43,7 @@ int main(void)
 	entries = snap.entries;
 	for (size_t i = 0; i < snap.count; i++)
 		printf("...:%02x sent %" PRIu64 " bytes\n", entries[i].mac[5], entries[i].bytes);
-	/* If the program ends before the acknowledgement, the counts go back. */
+	/* If the program ends before it acknowledges them, the counts go back. */
 	check(fflush(stdout) || ferror(stdout) ? -EIO : 0, "print");
 	check(snapset_drain_ack(old), "acknowledge");
 	snapset_kv_unmap(&snap);

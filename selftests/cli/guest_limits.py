@@ -34,7 +34,7 @@ class Limits(GuestCase):
         self.meets("max_set_bytes", "load s", "load s --replace", text=PAIRS)
         self.meets("max_set_bytes", "add s 5001", "put s 5002 1", "incr s 5003")
         self.meets("max_set_bytes", "restore", text=self.ok("save s"))
-        self.meets("max_set_bytes", "restore", text=lines(["snapset-save 1", "set t", *KEYS, "end"]))
+        self.meets("max_set_bytes", "restore", text=f"snapset-save 1\nset t\n{lines(KEYS)}end\n")
 
     def test_an_update_that_no_listing_could_hold(self) -> None:
         self.ok("create s --value u64")

@@ -3,9 +3,11 @@
 
 import os
 import resource
+import select
+import signal
 from pathlib import Path
 
-from support import MAX_KEY, VERSION1, VERSION1_JSON, GuestCase, lines
+from support import LACKING, MAX_KEY, PARAMETERS, TIMEOUT, VERSION1, VERSION1_JSON, GuestCase, lines
 
 
 def save_of(*body: object) -> str:
@@ -68,6 +70,57 @@ class SaveAndRestore(GuestCase):
         self.ok("save --file link")
         self.assertEqual((Path("real").read_text(), os.stat("real").st_mode & 0o777),
                          (self.ok("save"), 0o640))
+
+    def test_the_same_without_unnamed_files(self) -> None:
+        self.program = LACKING
+        self.test_file_is_replaced_only_by_a_whole_save()
+
+    def test_a_signal_leaves_no_file(self) -> None:
+        def no_core() -> None:
+            resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+        Path("save").write_text("old")
+        # The command stops at its complaint about the set, since this pipe is full.
+        reader, writer = os.pipe()
+        self.addCleanup(os.close, reader)
+        self.addCleanup(os.close, writer)
+        while select.select([], [writer], [], 0)[1]:
+            os.write(writer, bytes(select.PIPE_BUF))
+
+        handled = [signal.SIGTERM, signal.SIGABRT, signal.SIGPWR, signal.SIGRTMIN + 3]
+        for self.program, numbers in ("snapset", [*handled, signal.SIGKILL]), (LACKING, handled):
+            for number in numbers:
+                saver = self.start("save missing --file save", stderr=writer, preexec_fn=no_core)
+                while os.getcwd() not in os.readlink(f"/proc/{saver.pid}/fd/1"):
+                    self.assertIsNone(saver.poll())
+                saver.send_signal(number)
+                self.assertEqual(saver.wait(TIMEOUT), -number)
+                self.assertEqual((os.listdir(), Path("save").read_text()), (["save"], "old"))
+
+    def test_a_set_beyond_its_capacity(self) -> None:
+        self.make("s", [1, 2], "--max-keys 2")
+        for more in "3 4", "5":
+            drain = self.start("drain s")
+            self.assertTrue(select.select([drain.stdout], [], [], TIMEOUT)[0])
+            self.ok(f"add s {more}")
+            drain.kill()
+            drain.wait(TIMEOUT)
+        self.ok("save s --file saved")
+
+        self.fails("restore saved", "nothing was changed", "Flush the set")
+        self.ok("flush s")
+        self.ok("restore saved")
+        self.holds("s", range(1, 6))
+        self.ok("destroy s")
+        self.assertEqual(self.call("restore saved").returncode, 0)
+        self.holds("s", range(1, 6))
+
+    def test_new_sets_go_again_if_one_does_not_fit(self) -> None:
+        before = self.ok("save")
+        self.limit("max_snapshot_bytes", 32768)
+        self.fails("restore", "'a'", "nothing was changed", str(PARAMETERS / "max_snapshot_bytes"),
+                   input=save_of("set a", *range(9000), "set b", 1, "set default"))
+        self.assertEqual(self.ok("save"), before)
 
     def test_a_refused_restore_changes_nothing(self) -> None:
         self.make("a", [7])

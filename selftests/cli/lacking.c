@@ -10,9 +10,6 @@
 
 #include <linux/snapset.h>
 
-int __wrap_ioctl(int fd, unsigned long cmd, void *arg);
-int __wrap_open64(const char *path, int flags, mode_t mode);
-
 int __wrap_ioctl(int fd, unsigned long cmd, void *arg)
 {
 	if (cmd != SNAPSET_IOC_DRAIN && cmd != SNAPSET_IOC_ACK && cmd != SNAPSET_IOC_LIMIT)

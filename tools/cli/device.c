@@ -53,7 +53,8 @@ const char *explain(int err)
 	case -ENOMEM:
 		return "out of memory; free some on this machine, or raise this cgroup's limit";
 	case -ENOBUFS:
-		return "copies of entries would use too much memory; end programs that hold snapshots or drains, or raise "
+		return "copies of entries would use too much memory; "
+		       "end programs that hold snapshots or drains, or raise "
 		       PARAMETER("max_snapshot_bytes");
 	case -EMEDIUMTYPE:
 		return "it was made anew meanwhile, with another type of key or value";
@@ -87,9 +88,11 @@ const char *explain_update(int set, int err)
 		return "too much memory is waiting to be freed; try again, or raise "
 		       PARAMETER("max_retired_bytes");
 	case SNAPSET_LIMIT_REPLACE_BYTES:
-		return "one step takes less than 2 GiB of entries; flush the set, and then restore it or load it without --replace";
+		return "one step takes less than 2 GiB of entries; "
+		       "flush the set, and then restore it or load it without --replace";
 	default:
-		return "out of memory, and the loaded module does not say why; flush or destroy sets, or raise this cgroup's limit, "
+		return "out of memory, and the loaded module does not say why; "
+		       "flush or destroy sets, or raise this cgroup's limit, "
 		       PARAMETER("max_set_bytes") " or max_snapshot_bytes";
 	}
 }
