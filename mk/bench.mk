@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The benchmark; see docs/performance.md.
+# The benchmark; see tools/bench/README.md.
 
 BENCH_OUT := build/bench
 BENCH_HEADERS := $(wildcard tools/bench/*/*.h)

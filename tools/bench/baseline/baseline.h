@@ -5,8 +5,13 @@
 
 #include "harness/contestant.h"
 
-extern struct bench_contestant bench_baseline[3];
+extern struct bench_contestant bench_baseline[5];
 void bench_baseline_drain(void);
+
+/* What every revision has, in one header or another. */
+int snapset_core_init(void);
+void snapset_core_exit(void);
+void snapset_core_drain(void);
 
 /* For a list of contestants, which NULL ends early. */
 #define BENCH_BASE(i)	PTR_IF(__is_defined(BENCH_BASELINE), &bench_baseline[i])

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The core of another revision, under today's contestants/ours.c. It is a module of
- * its own, so that the two cores' symbols do not meet.
+ * The core of another revision, under today's contestants. It is a module of its own, so
+ * that the two cores' symbols do not meet. It names no file inside that revision's
+ * module/ but sources.mk and <linux/snapset.h>, so the layout there may be any.
  */
 #include <linux/module.h>
 
 #include "baseline/baseline.h"
-#include "core/core.h"
 
-struct bench_contestant bench_baseline[3];
+struct bench_contestant bench_baseline[5];
 EXPORT_SYMBOL_GPL(bench_baseline);
 
 void bench_baseline_drain(void)
@@ -28,10 +28,10 @@ static int __init baseline_init(void)
 	offer(0, &bench_hash, "hash-base");
 	offer(1, &bench_bst, "bst-base");
 	offer(2, &bench_chromatic, "chromatic-base");
-#ifdef BASELINE_HAS_CHAINS
+	offer(3, &bench_hash_kv, "hash-kv-base");
+	offer(4, &bench_hash_net, "hash-net-base");
 	/* No room, so that each snapshot walks, as today's do in these jobs. */
 	snapset_limits.chain_bytes = 1;
-#endif
 	return snapset_core_init();
 }
 

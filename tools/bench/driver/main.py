@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""Run the benchmark, and write CSV, tables and plots. See docs/performance.md."""
+"""Run the benchmark, and write CSV, tables and plots. See tools/bench/README.md."""
 
 import argparse
 import os
@@ -15,7 +15,6 @@ from typing import Optional
 import manual
 import places
 import plots
-import profiles
 import tables
 from plan import Job, plan
 from results import Run, Samples
@@ -51,15 +50,17 @@ def arguments() -> argparse.Namespace:
     add("--grid", action="store_true",
         help="all of 1-9 updaters by 0-5 iterators, at every size and for every peer (hours)")
     add("--baseline", metavar="REVISION",
-        help="add the jobs kernel/base-*, which measure beside the core of this git revision")
-    add("--profile", action="store_true",
-        help="print a profile of each case of the jobs, which must measure rates in UML")
+        help="measure beside module/ of this git revision: the jobs kernel/base-*, or those "
+        "that a REGEX names")
     add("--merge", action="store_true", help=f"replace these jobs' results in {LAST}")
     add("--list", action="store_true", help="print each job's command, and run nothing")
     add("--docs", action="store_true",
         help=f"refresh {PAGE} from {LAST}, and run nothing; with a REGEX, run those jobs "
         "and refresh only the tables that they fill")
-    return parser.parse_args()
+    args = parser.parse_args()
+    if args.baseline and not args.only:
+        args.only = [pattern("/base-")]
+    return args
 
 
 def choose_jobs(args: argparse.Namespace) -> list[Job]:
@@ -73,7 +74,7 @@ def choose_jobs(args: argparse.Namespace) -> list[Job]:
 
 
 def new_run(mode: str) -> Run:
-    return Run(f"Measured in a {mode} run on {places.machine()}.",
+    return Run(f"Measured on {places.machine()}" + f", in a {mode} run" * (mode != "full") + ".",
                {place: places.setting(place)
                 for place in ("user", "kernel", "uml", "smp", "syscall")})
 
@@ -113,18 +114,17 @@ def report(run: Run, directory: Path) -> None:
 
 
 def write_page(sections: dict[str, str]) -> None:
-    if not sections:
+    page = PAGE.read_text()
+    names = [name for name in manual.names(page) if name in sections]
+    if not names:
         raise places.Failure(f"these jobs fill no table of {PAGE}")
-    try:
-        PAGE.write_text(manual.refresh(PAGE.read_text(), sections))
-    except ValueError as error:
-        raise places.Failure(f"{PAGE}: {error}") from error
-    print(f"Refreshed in {PAGE}: {', '.join(sections)}.")
+    PAGE.write_text(manual.refresh(page, sections))
+    print(f"Refreshed in {PAGE}: {', '.join(names)}.")
 
 
 def refresh_docs() -> None:
     run = last_run()
-    write_page(tables.manual_sections(run))
+    write_page(tables.whole_sections(run) | {"machine": run.about + "\n"})
     report(run, LAST)
     PAGE_PLOTS.mkdir(exist_ok=True)
     for plot in LAST.glob("*.svg"):
@@ -140,9 +140,6 @@ def main() -> None:
         for job in jobs:
             print(f"{job.title:24}", *job.command())
         return
-    if args.profile:
-        profiles.show(jobs)
-        return
     places.build("testing/deps", "gnuplot-nox")
     if args.docs and not args.only:
         refresh_docs()
@@ -155,7 +152,8 @@ def main() -> None:
     baseline = places.check_out(args.baseline) if args.baseline else None
     measure(run, jobs, directory, bool(args.only), baseline)
     report(run, directory)
-    print("", *filter(None, tables.target_tables(run, partial).values()), sep="\n")
+    print("", *(f"{name}:\n{text}" for name, text in tables.figure_tables(run).items() if text),
+          sep="\n")
     if args.docs:
         write_page(tables.whole_sections(run))
     print(f"That took {time.monotonic() - started:.0f} s. "

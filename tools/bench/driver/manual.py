@@ -3,14 +3,15 @@
 
 import re
 
+# A marker, and the lines after it up to a blank one.
+PART = re.compile(r"^(<!-- bench:(\S+) -->\n)(?:.+\n)*", re.MULTILINE)
+
+
+def names(page: str) -> list[str]:
+    return [part[2] for part in PART.finditer(page)]
+
 
 def refresh(page: str, sections: dict[str, str]) -> str:
-    """Put each section between its "<!-- bench:NAME -->" and the next "<!-- /bench -->"."""
-    for name, text in sections.items():
-        marker = f"<!-- bench:{name} -->\n"
-        found = re.search(re.escape(marker) + r"((?!<!-- bench:).)*?(?=<!-- /bench -->)", page,
-                          re.DOTALL)
-        if not found:
-            raise ValueError(f"the page lacks the markers for '{name}'")
-        page = f"{page[:found.start()]}{marker}\n{text}\n{page[found.end():]}"
-    return page
+    """Put each section after its "<!-- bench:NAME -->"."""
+    return PART.sub(lambda part: part[1] + sections[part[2]] if part[2] in sections else part[0],
+                    page)

@@ -14,10 +14,11 @@ SETS = ("hash", "bst", "chromatic")
 TREES = ("bst", "chromatic")
 MIXED, UPDATES, LOOKUPS = "25/25/50", "50/50/0", "0/0/100"
 MIXES = (MIXED, UPDATES)
-USUAL_RANGE, LARGE_RANGE = 1 << 16, 1 << 20
-# Mixes of one operation on a full set with values, and log2 of its sizes.
+USUAL_RANGE = 1 << 16
+# Log2 of the key ranges of a set that fits the cache, and of one that does not.
+BITS = (16, 20)
+# Mixes of one operation on a full set with values.
 STORES = ("put", "add")
-VALUE_BITS = (16, 20)
 # Tables of networks: our sets, the peers, the families and the sizes.
 NET_SETS, NET_PEERS = ("hash-net", "chromatic-net"), ("ipset", "bpf-trie")
 FAMILIES = (4, 6)
@@ -73,8 +74,8 @@ def fitting(cores: int) -> list[Threads]:
 
 
 def share_job(place: str, who: str, mixes: Sequence[str]) -> Job:
-    return Job(place, f"share-{who}", "share", [who], mixes=mixes, threads=fitting(2), rounds=31,
-               ms=25)
+    return Job(place, f"share-{who}", "share", [who], mixes=mixes, threads=[(1, 1), (2, 0)],
+               rounds=31, ms=25)
 
 
 def native_jobs(place: str, groups: dict[str, Sequence[str]], cores: int,
@@ -87,12 +88,12 @@ def native_jobs(place: str, groups: dict[str, Sequence[str]], cores: int,
         yield Job(place, f"rate-{name}", "rate", group, mixes=(*MIXES, LOOKUPS),
                   threads=fitting(cores)[:2], rounds=MANY_ROUNDS, ms=25)
     for name in SETS if cores > 1 else ():
-        yield share_job(place, name, (*MIXES, LOOKUPS))
-        yield Job(place, f"share-again-{name}", "share", [name], mixes=(*MIXES, LOOKUPS),
-                  threads=[(1, 1)], rounds=31, ms=25, options=["chains=1"])
-    for name in SETS:
-        yield Job(place, f"bare-{name}", "overhead", [name], mixes=(*MIXES, LOOKUPS), rounds=15,
-                  ms=30)
+        yield share_job(place, name, MIXES)
+        yield Job(place, f"share-again-{name}", "share", [name], mixes=MIXES, threads=[(1, 1)],
+                  rounds=31, ms=25, options=["chains=1"])
+    for bits, name in product(BITS, SETS):
+        yield Job(place, f"bare{bits}-{name}", "overhead", [name], [1 << bits], (*MIXES, LOOKUPS),
+                  rounds=15, ms=30)
     for name in SETS:
         who = [name, f"{name}-walk"] + ["hash-sorted"] * (name == "hash")
         if cores > 1:
@@ -120,13 +121,13 @@ def value_jobs(place: str, cores: int) -> Iterator[Job]:
     walkers, rivals = ["hash-kv", "hash-kv-walk"], ["hash-kv", "bpf-kv"]
     yield Job(place, "kv-model", "model", walkers + ["bpf-kv"] * (place == "kernel"), [1 << 10],
               [MIXED], rounds=1)
-    for bits in VALUE_BITS if place == "kernel" else ():
+    for bits in BITS if place == "kernel" else ():
         yield Job(place, f"kv-memory{bits}", "memory", rivals, [1 << bits], ["put"], ms=200)
-    for bits in VALUE_BITS if place == "kernel" else ():
+    for bits in BITS if place == "kernel" else ():
         yield Job(place, f"kv-rate{bits}", "rate", rivals, [1 << bits], ["get", *STORES],
                   rounds=MANY_ROUNDS, ms=25)
     # A trial has to last for several snapshots.
-    for bits, rounds, ms in zip(VALUE_BITS, (MANY_ROUNDS, 15), (25, 300)) if cores > 1 else ():
+    for bits, rounds, ms in zip(BITS, (MANY_ROUNDS, 15), (25, 300)) if cores > 1 else ():
         yield Job(place, f"kv-walk{bits}", "rate", walkers, [1 << bits], STORES, [(1, 1)],
                   rounds, ms)
 
@@ -149,20 +150,22 @@ def uml_jobs() -> Iterator[Job]:
 
 
 def baseline_jobs() -> Iterator[Job]:
-    """Plain sets, beside those of another revision."""
+    """Our sets, beside those of another revision."""
     pairs = {name: [name, f"{name}-base"] for name in SETS}
     yield Job("kernel", "base-model", "model", [base for _, base in pairs.values()], [1 << 10],
               [MIXED], rounds=1)
     for name, pair in pairs.items():
         yield Job("kernel", f"base-memory-{name}", "memory", pair, [MILLION_KEYS], rounds=2)
     for name, pair in pairs.items():
-        yield Job("kernel", f"base-turns-{name}", "versus", [name], mixes=(*MIXES, LOOKUPS),
-                  rounds=9, ms=30)
+        yield Job("kernel", f"base-turns16-{name}", "versus", [name], mixes=(*MIXES, LOOKUPS),
+                  rounds=11, ms=25)
+        yield Job("kernel", f"base-turns20-{name}", "versus", [name], [1 << 20], [MIXED],
+                  rounds=9, ms=250)
         yield Job("kernel", f"base-rate-{name}", "rate", pair, rounds=41, ms=25)
-    for name, pair in pairs.items():
-        yield Job("kernel", f"base-walk-{name}", "rate", pair, threads=[(0, 1)], rounds=21, ms=25)
-        yield Job("kernel", f"base-large-walk-{name}", "rate", pair, [LARGE_RANGE],
-                  threads=[(0, 1)], rounds=7, ms=100)
+    yield Job("kernel", "base-values", "versus", ["hash-kv"], mixes=["get", *STORES], rounds=9,
+              ms=25)
+    yield Job("kernel", "base-networks", "match", ["hash-net", "hash-net-base"], [100_000],
+              ADDRESSES, rounds=41, ms=25)
 
 
 def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
@@ -172,9 +175,6 @@ def user_jobs(cores: int, whole: bool) -> Iterator[Job]:
     yield from value_jobs("user", cores)
     for who in ("lfht", "array") if cores > 1 else ():
         yield share_job("user", who, [UPDATES])
-    for name in ("hash", "chromatic") if cores > 1 else ():
-        yield Job("user", f"large-share-{name}", "share", [name], [LARGE_RANGE], threads=[(2, 0)],
-                  rounds=31, ms=25)
     for name in SETS:
         yield Job("user", f"chain-{name}", "again", [name], [MILLION_KEYS], rounds=11)
     yield from match_jobs("user", NET_SETS[:1], 2) if cores > 1 else ()
@@ -200,12 +200,9 @@ def kernel_jobs(cores: int, whole: bool, baseline: bool) -> Iterator[Job]:
     yield from value_jobs("kernel", cores)
     yield from baseline_jobs() if baseline else ()
     yield from native_jobs("kernel", groups, cores, whole)
-    for name in ("hash", "trees"):
-        yield Job("kernel", f"large-rate-{name}", "rate", groups[name], [LARGE_RANGE],
-                  (UPDATES, LOOKUPS), rounds=31, ms=25)
-    for name in ("hash", "chromatic"):
-        yield Job("kernel", f"large-bare-{name}", "overhead", [name], [LARGE_RANGE], [LOOKUPS],
-                  rounds=15, ms=30)
+    for (bits, rounds), name in product(zip(BITS, (MANY_ROUNDS, 31)), ("hash", "trees")):
+        yield Job("kernel", f"peer{bits}-{name}", "rate", groups[name], [1 << bits],
+                  (UPDATES, LOOKUPS), rounds=rounds, ms=25)
     yield torn_job("kernel", everyone, 200)
 
 
@@ -225,7 +222,7 @@ def shorten(job: Job, mode: str) -> Job:
         return replace(job, rounds=rounds, threads=few)
     if mode == "smoke":
         crowd = job.name.startswith("threads")
-        most = 500 if job.name.startswith("net-") else 8192
+        most = 500 if job.experiment in ("match", "load") else 8192
         return replace(job, rounds=1, ms=job.ms // 10 or 1,
                        threads=[(1, 0), (3, 2)] if crowd else job.threads,
                        mixes=job.mixes[-1:] if crowd else job.mixes,

@@ -5,10 +5,10 @@ import subprocess
 from pathlib import Path
 from typing import Callable, NamedTuple, Optional, Sequence
 
+from figures import name_of
 from plan import MIXES, UPDATES
 from results import Figure, Run, Sample, Samples
-from tables import dumps_a_second, name_of
-from targets import headlines
+from tables import dumps_a_second
 
 # Okabe and Ito's, which the colour-blind can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00", "#56b4e9", "#555555")
@@ -119,32 +119,7 @@ def iterators(run: Run) -> Optional[Plot]:
                  "set xtics 1")
 
 
-def ratios(run: Run) -> Optional[Plot]:
-    rows = [row for row in headlines(run) if row.figure and row.bottom is not None]
-    rows.sort(key=lambda row: row.measure)
-    if not rows:
-        return None
-    data, tics, values = [], [], []
-    for y, row in enumerate(rows):
-        assert row.figure
-        data.append(f"{-y} {row.figure.median} {row.figure.low} {row.figure.high} "
-                    f"{row.bound} {int(row.met)}")
-        tics.append(f'"{row.measure}, {row.set}" {-y}')
-        values.append(f'"{row.figure.median:.2f}" {-y}')
-    parts = ["$d using 5:1 with points pt 8 ps 0.9 lc '#555555' title 'target'"]
-    parts += [f"$d using ($6 == {met} ? $2 : NaN):1:3:4 with xerrorbars pt 7 lw 2 "
-              f"lc '{COLOURS[colour]}' title '{word}'"
-              for met, colour, word in ((1, 0, "met"), (0, 4, "missed"))]
-    return Plot(920, 110 + 18 * len(rows), [
-        *STYLE, "$d << END", *data, "END", f"set ytics ({', '.join(tics)}) scale 0",
-        f"set yrange [{-len(rows)}:1]", "set logscale x 2", "set format x '%.3g'",
-        "set grid xtics", "set key above horizontal right samplen 1",
-        f"set y2tics ({', '.join(values)}) scale 0", f"set y2range [{-len(rows)}:1]",
-        "set lmargin at screen 0.54", "set rmargin at screen 0.93",
-        "set xlabel 'measured ratio and its target'", "plot " + ", ".join(parts)])
-
-
-PLOTS = {"ratios": ratios, "sizes": sizes, "threads": threads, "iterators": iterators}
+PLOTS = {"sizes": sizes, "threads": threads, "iterators": iterators}
 
 
 def draw(run: Run, directory: Path, suffix: str = "svg") -> None:

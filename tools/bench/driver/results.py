@@ -8,10 +8,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Iterable, NamedTuple, Optional, Sequence
 
-# The nanoseconds that a cache line takes between cores: about 50 on one die, and over 200
-# between two. Beyond these, one of the threads was not running.
-SIDES = {"near": range(121), "far": range(121, 1001)}
-
 
 class Setting(NamedTuple):
     label: str
@@ -72,13 +68,6 @@ class Samples(list[Sample]):
     def cases(self) -> list["Samples"]:
         """Split so that the samples of a group differ only in their round."""
         return self.groups(*(f for f in Sample._fields if f not in ("round", "value")))
-
-    def on_cores(self, side: str) -> "Samples":
-        """Of one case, the rounds that ran wholly on such cores; none if under a tenth did."""
-        rounds = {s.round for s in self}
-        wanted = rounds - {s.round for s in self if s.metric.endswith("handover_ns")
-                           and s.value not in SIDES[side]}
-        return Samples(s for s in self if s.round in wanted and 10 * len(wanted) >= len(rounds))
 
     def figure(self, scale: float = 1) -> Optional[Figure]:
         return Figure.of([s.value * scale for s in self])

@@ -5,6 +5,7 @@ Checks the driver's arithmetic, and a smoke run in each place, and prints TAP. I
 asserts that figures exist and that results are right, never how fast anything is.
 """
 
+import re
 import subprocess
 import sys
 import tempfile
@@ -15,11 +16,10 @@ from xml.etree import ElementTree
 import main
 import manual
 import places
-import profiles
 import tables
-from plan import LOOKUPS, SETS, UPDATES, plan
+from figures import TABLES, faster_peer, framework, sharing, snapshot_times
+from plan import SETS, UPDATES, plan
 from results import Figure, Run, Sample, Samples
-from targets import TABLES, Target, faster_peer, second_core_targets, targets
 
 Checks = Iterator[tuple[bool, str]]
 
@@ -58,49 +58,38 @@ def case(job: str, who: str, values: Sequence[int], mix: str = UPDATES, iterator
 
 def arithmetic() -> Checks:
     run = main.new_run("test")
-    run.add(case("bare-hash", "hash", [100, 100, 320]) +
-            case("bare-hash", "hash", [100, 200, 400], metric="bare_per_s") +
-            case("rate-hash", "hash", [30], LOOKUPS) + case("rate-hash", "lfht", [20], LOOKUPS) +
+    run.add(case("bare16-hash", "hash", [100, 100, 320]) +
+            case("bare16-hash", "hash", [100, 200, 400], metric="bare_per_s") +
             case("scale-bst", "bst", [10], size=2000, metric="dump_ns") +
             case("scale-bst", "bst", [200], size=20000, metric="dump_ns"))
-    framework, lookups, scale = [row for row in targets(run) if row.figure]
-    yield framework.figure == Figure(0.8, 0.65, 0.9), "ratios are taken round by round"
-    yield not framework.met and lookups.met, "a floor is missed below it and met above it"
-    yield scale.figure == Figure(2, 2, 2) and not scale.met, "a ceiling is missed above it"
-    text = tables.target_table(run, targets(run))
-    yield text.count(", missed**") == 2 and "not measured" in text, "the table hides no row"
-
+    yield [one.figure for one in framework(run) if one.figure] == [Figure(0.8, 0.65, 0.9)], \
+        "ratios are taken round by round"
+    yield [one.figure for one in snapshot_times(run) if one.figure] == [Figure(2, 2, 2)], \
+        "times are taken for each key"
     yield not tables.whole_sections(run), "some jobs refresh no table that they leave gaps in"
 
-    def share(*columns: Sequence[int]) -> list[Target]:
-        metrics = ("ops_per_s", "apart_per_s", "handover_ns", "apart_handover_ns")
-        run.add([sample for metric, values in zip(metrics, columns)
-                 for sample in case("share-bst", "bst", values, iterators=1, metric=metric)])
-        return [row for row in second_core_targets(run) if row.figure or row.unavailable]
+    for metric, values in (("ops_per_s", [95, 40, 70]), ("apart_per_s", [100] * 3),
+                           ("handover_ns", [50, 240, 240])):
+        run.samples += case("share-bst", "bst", values, iterators=1, metric=metric)
+    yield tables.figure_table(run, sharing(run)).splitlines()[2:] == \
+        ["| beside first snapshots | 0.70±0.14 |", "| hand-over, ns | 240±48 |"], \
+        "every round of sharing counts, and has its hand-over time beside it"
 
-    near, far = share([95, 40, 70], [100] * 3, [50, 240, 240], [50, 240, 50])
-    yield near.figure == Figure(0.95, 0.95, 0.95) and far.figure == Figure(0.4, 0.4, 0.4), \
-        "rounds are split by their hand-over time"
-    yield near.met and not far.met, "near and far cores are judged apart"
-    near, far = share([101], [100], [240], [240])
-    yield near.unavailable and not near.met, "a machine may have far cores only"
-    yield not far.met and ", void**" in tables.target_cell(run, far), "a ratio above 1 is not met"
-    yield all(row.unavailable for row in share([50], [100], [90000], [240])), \
-        "a thread that was not running is on no far core"
+    run.add([sample._replace(place=place) for place in ("user", "syscall") for sample in
+             case("torn", "hash", [5], metric="dumps") + case("torn", "bst", [2], metric="dumps") +
+             case("torn", "bst", [1], metric="torn")])
+    yield tables.torn_table(run).splitlines()[2:] == ["| dumps | 14 |", "| torn | 2 |"], \
+        "dumps add up over kinds and places"
 
     peers = Samples(case("net", "hash-net", [9]) + case("net", "ipset", [2]) +
                     case("net", "bpf-trie", [3]))
     yield faster_peer(peers) == peers.where(who="bpf-trie"), "the faster peer is the baseline"
 
-    names = ["fill", "bench_draw", "idle", "bench_draw", "get", "bench_draw", "verify"]
-    hits = [profiles.Hit(time, name, 0) for time, name in enumerate(names)]
-    yield profiles.trials_only(hits, 2) == hits[3:6], "a profile has only the trials"
-
-    page = "a\n<!-- bench:x -->\nold\n<!-- /bench -->\nb\n"
-    yield manual.refresh(page, {"x": "new\n"}) == page.replace("old", "\nnew\n"), \
-        "a refresh changes only what is between the markers"
-    yield run.about in manual.refresh(main.PAGE.read_text(), tables.manual_sections(run)), \
-        "the manual has every marker"
+    page = "a\n<!-- bench:x -->\nold\n\n<!-- bench:y -->\nb\n"
+    yield manual.refresh(page, {"x": "new\n"}) == page.replace("old", "new"), \
+        "a refresh changes only the lines after its marker"
+    yield set(manual.names(main.PAGE.read_text())) <= set(tables.sections(run)), \
+        "each marker of the manual names a table"
 
 
 def bad_commands() -> Checks:
@@ -129,8 +118,16 @@ def smoke(wanted: Sequence[str], directory: Path) -> Checks:
         if job.experiment != "latency":
             cases = len(job.who) * len(job.ranges) * len(job.mixes) * len(job.threads)
             yield len({s[:9] for s in samples}) == cases, f"{job.title} reports every case"
-    rows = [row for table in TABLES.values() for row in table(run) if row.place in wanted]
-    yield all(row.figure or row.unavailable for row in rows), "every target has a figure"
+    commands = {name: command for command, text in
+                re.findall(r"--docs (\S+)`(.*?)(?=--docs|\Z)", main.PAGE.read_text(), re.DOTALL)
+                for name in manual.names(text)}
+    for name, table in TABLES.items():
+        cells = [one for one in table(run) if one.place in wanted]
+        if cells:
+            yield all(one.figure for one in cells), f"every cell of '{name}' has a figure"
+        if cells and name in commands:
+            yield all(re.search(commands[name], f"{s.place}/{s.job}")
+                      for one in cells for s in one.top), f"the manual's command measures '{name}'"
     ours = Samples(s for s in run.samples.jobs("torn") if s.who in SETS)
     yield bool(ours) and all(bool(s.value) == (s.metric == "dumps") for s in ours), \
         "our sets were dumped, and never torn"

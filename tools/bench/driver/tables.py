@@ -1,36 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0
 """A run as Markdown tables."""
 
+from collections import Counter
 from itertools import product
 from typing import Iterable, Optional, Sequence
 
+from figures import TABLES, Cell, name_of, rates
 from plan import ADDRESSES, FAMILIES, LOOKUPS, MIXES, NET_PEERS, NET_SETS, PREFIXES, SETS, UPDATES
-from results import SIDES, Figure, Run, Sample, Samples
-from targets import TABLES, Target, rates, shared
-
-NAMES = {"lfht": "cds_lfht", "maple": "maple tree", "rbtree": "locked rbtree",
-         "bpf": "BPF hash map", "array": "array of flags", "ipset": "ipset hash:net",
-         "bpf-trie": "BPF LPM trie"}
-
-
-def name_of(who: str) -> str:
-    return NAMES.get(who, who)
+from results import Figure, Run, Sample, Samples
 
 
 def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "".join("| " + " | ".join(line) + " |\n" for line in lines) if rows else ""
+    head, *body = ("| " + " | ".join(line) + " |\n" for line in (header, *rows))
+    return head + "|---" * len(header) + "|\n" + "".join(body) if rows else ""
 
 
-def number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+def number(value: float, like: Optional[float] = None) -> str:
+    """With as many decimals as suit it, or as suit the number that it goes with."""
+    size = value if like is None else like
+    return f"{value:,.{(size < 100) + (size < 10) + (0 < size < 0.1)}f}"
 
 
 def cell(figure: Optional[Figure]) -> str:
+    """The median, and half the distance between the quartiles unless that rounds to nothing."""
     if not figure:
         return ""
-    spread = f" ({number(figure.low)}-{number(figure.high)})" * (figure.low != figure.high)
-    return number(figure.median) + spread
+    spread = number((figure.high - figure.low) / 2, figure.median)
+    return number(figure.median) + f"±{spread}" * bool(spread.strip("0."))
 
 
 def mark(run: Run, samples: Sequence[Sample]) -> str:
@@ -41,41 +37,22 @@ def label(run: Run, group: Samples) -> list[str]:
     return [run.settings[group[0].place].label, name_of(group[0].who)]
 
 
-def target_cell(run: Run, row: Target) -> str:
-    figure = row.figure
-    if not figure:
-        return "no such cores" if row.unavailable else "not measured"
-    text = f"{figure.median:.{1 if row.bottom is None else 3}f}"
-    if len(row.top) > 1:
-        text += f" ({figure.low:.2f}-{figure.high:.2f})"
-    if not row.met and row.bound is not None:
-        text = f"**{text}, {'void' if row.void else 'missed'}**"
-    return text + mark(run, row.top)
+def figure_table(run: Run, cells: Iterable[Cell]) -> str:
+    """The rows that were measured, under the name of the first one's place."""
+    measured = [one for one in cells if one.figure]
+    if not measured:
+        return ""
+    columns = dict.fromkeys(one.column for one in measured)
+    rows: dict[str, dict[str, str]] = {}
+    for one in measured:
+        rows.setdefault(one.row, {})[one.column] = cell(one.figure) + mark(run, one.top)
+    return table([run.settings[measured[0].place].label, *columns],
+                 [[row, *(texts.get(column, "") for column in columns)]
+                  for row, texts in rows.items()])
 
 
-def target_table(run: Run, wanted: Iterable[Target], measured_only: bool = False) -> str:
-    rows = list(wanted)
-    columns = dict.fromkeys(row.set for row in rows)
-    rows = [row for row in rows if row.figure or row.unavailable or not measured_only]
-    cases: dict[tuple[str, str, str], dict[str, Target]] = {}
-    for row in rows:
-        cases.setdefault((row.measure, row.mix, row.place), {})[row.set] = row
-    lines = []
-    for (measure, mix, place), sets in cases.items():
-        bounds = [f"{'≤' if row.at_most else '≥'} {row.bound:g}"
-                  for row in sets.values() if row.bound is not None]
-        bounds = bounds[:1] if len(set(bounds)) == 1 else bounds
-        lines.append([measure, mix, run.settings[place].label, ", ".join(bounds),
-                      *(target_cell(run, sets[name]) if name in sets else "" for name in columns)])
-    text = table(["measure", "mix", "place", "target", *columns], lines)
-    judged = [row.met for row in rows if row.bound is not None and not row.unavailable]
-    return text and f"{text}\n{sum(judged)} of {len(judged)} are met.\n"
-
-
-def target_tables(run: Run, measured_only: bool = False) -> dict[str, str]:
-    """Only a run that was given a baseline has rows for one."""
-    return {name: target_table(run, rows(run), measured_only or name == "baseline")
-            for name, rows in TABLES.items()}
+def figure_tables(run: Run) -> dict[str, str]:
+    return {name: figure_table(run, cells(run)) for name, cells in TABLES.items()}
 
 
 def throughput_table(run: Run) -> str:
@@ -91,28 +68,6 @@ def throughput_table(run: Run) -> str:
                      cell(beside.figure(1e-6)) + mark(run, beside)])
     return table(["place", "contestant", *MIXES, LOOKUPS,
                   f"{UPDATES} beside an iterator"], rows)
-
-
-def sharing_table(run: Run) -> str:
-    """What a second thread costs, by how long a cache line took between the cores."""
-    samples = Samples(s for s in run.samples.where(place="user", mix=UPDATES)
-                      if s.job == f"share-{s.who}")
-    times = samples.where(metric="handover_ns")
-    if not times:
-        return ""
-    rows = []
-    for job in samples.groups("who"):
-        two, beside = job.where(updaters=2), job.where(iterators=1)
-        alone = rates(job, job[0].who, UPDATES)
-        rows.append([name_of(job[0].who),
-                     *(cell(shared("", "", UPDATES, "user", None, side, case, threads).figure)
-                       for case, threads in ((two, 2), (beside, 1)) for side in SIDES),
-                     cell(beside.where(metric="apart_per_s").over(alone))])
-    parts = [Samples(s for s in times if s.value in span) for span in SIDES.values()]
-    rows += [["hand-over, ns", *2 * [cell(part.figure()) for part in parts], ""],
-             ["share of trials", *2 * [f"{len(part) / len(times):.0%}" for part in parts], ""]]
-    return table(["contestant", "two updaters over one: near", "far",
-                  "beside an iterator: near", "far", "the baseline, over alone"], rows)
 
 
 def match_table(run: Run) -> str:
@@ -148,15 +103,21 @@ def batch_table(run: Run) -> str:
                   for group in run.samples.jobs("batch").groups("who")])
 
 
-def torn_table(run: Run) -> str:
-    def share(samples: Samples) -> str:
-        dumps, torn = (sum(s.value for s in samples.where(metric=m)) for m in ("dumps", "torn"))
-        percent = f" ({100 * torn / dumps:.1f}%)" if torn else ""
-        return f"{torn:,} of {dumps:,}{percent}{mark(run, samples)}"
+def torn_places(run: Run) -> set[str]:
+    """On one CPU a dump and a writer seldom overlap, which would flatter everyone."""
+    return {"user", "syscall", "kernel" if run.settings["kernel"].cores > 1 else "smp"}
 
-    return table(["place", "contestant", "torn, one writer", "torn, two writers"],
-                 [[*label(run, group), *(share(group.where(updaters=u)) for u in (1, 2))]
-                  for group in run.samples.jobs("torn").groups("place", "who")])
+
+def torn_table(run: Run) -> str:
+    counts: dict[str, Counter[str]] = {}
+    for s in run.samples.jobs("torn"):
+        if s.place in torn_places(run):
+            who = "snapset" if s.who in SETS else \
+                "without the framework" if s.who.endswith("-bare") else name_of(s.who)
+            counts.setdefault(who, Counter())[s.metric] += s.value
+    rows = [[metric, *(f"{count[metric]:,}" for count in counts.values())]
+            for metric in ("dumps", "torn") if counts]
+    return table(["all places", *counts], rows)
 
 
 def latency_table(run: Run) -> str:
@@ -187,14 +148,6 @@ def iterator_table(run: Run) -> str:
                   for group in samples.groups("place", "who")])
 
 
-def memory_table(run: Run) -> str:
-    return table(["contestant", "after filling", "after a second of updates"],
-                 [[name_of(group[0].who),
-                   *(cell(group.where(metric=f"{when}_bytes_per_1000").figure(0.001))
-                     for when in ("filled", "churned"))]
-                  for group in run.samples.jobs("memory").groups("who")])
-
-
 def job_summary(run: Run, samples: Samples) -> str:
     """One line for each case of a job."""
     return "".join(
@@ -207,8 +160,7 @@ def sections(run: Run) -> dict[str, str]:
     """The parts of a run's report."""
     return {
         "machine": run.about + "\n",
-        **target_tables(run),
-        "sharing": sharing_table(run),
+        **figure_tables(run),
         "matches": match_table(run),
         "walks": walk_table(run),
         "throughput": throughput_table(run),
@@ -216,21 +168,12 @@ def sections(run: Run) -> dict[str, str]:
         "torn": torn_table(run),
         "latency": latency_table(run),
         "iterators": iterator_table(run),
-        "memory": memory_table(run),
     }
 
 
-def manual_sections(run: Run) -> dict[str, str]:
-    """Those that the manual has markers for. The others are in the report alone."""
-    return {name: text for name, text in sections(run).items()
-            if name not in ("targets", "second-core", "walks", "matches", "batches", "iterators",
-                            "latency", "throughput")
-            and (text or name != "baseline")}
-
-
 def whole_sections(run: Run) -> dict[str, str]:
-    """Of those, the ones for which a run of some jobs has every figure."""
-    whole = {name for name, rows in TABLES.items()
-             if all(row.figure or row.unavailable for row in rows(run))}
-    whole |= {"sharing"} if "second-core" in whole else set()
-    return {name: text for name, text in manual_sections(run).items() if name in whole}
+    """Those that the manual may take from the run, as it has all their figures."""
+    whole = {name for name, cells in TABLES.items() if all(one.figure for one in cells(run))}
+    if torn_places(run) <= {s.place for s in run.samples.jobs("torn")}:
+        whole.add("torn")
+    return {name: text for name, text in sections(run).items() if name in whole and text}

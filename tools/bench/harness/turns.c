@@ -2,7 +2,7 @@
 /*
  * Differences of a few percent: what the framework costs with no iterator, and what
  * has changed since another revision. A machine's speed can drift by more between two
- * trials, so the two sides take turns within one trial, a burst each.
+ * trials, so the two sides take turns within one trial, a burst or a snapshot each.
  */
 #include "harness/bench.h"
 
@@ -17,7 +17,7 @@ struct turns {
 	u64 count;
 };
 
-static long take_turns(struct bench_worker *worker)
+static long burst_by_turns(struct bench_worker *worker)
 {
 	unsigned int i, first = bench_random(&worker->random) % 2;
 	struct turns *turns = worker->arg;
@@ -55,13 +55,38 @@ static long take_turns(struct bench_worker *worker)
 	return 2 * BENCH_BURST;
 }
 
+/*
+ * Keep each side's best time. A trial has few snapshots of a large set, and one that meets
+ * a stall in getting its pages can take twice as long. Sets of ours need no buffer.
+ */
+static long dump_by_turns(struct bench_worker *worker)
+{
+	unsigned int i, first = bench_random(&worker->random) % 2;
+	struct turns *turns = worker->arg;
+
+	for (i = 0; i < 2; i++) {
+		unsigned int side = i ^ first;
+		u64 ns = bench_now();
+		int err = bench_dump_take(turns->who[side], turns->handles[side], &worker->dump);
+
+		if (err)
+			return err;
+		bench_dump_release(turns->who[side], &worker->dump);
+		ns = bench_now() - ns;
+		if (!turns->count || ns < turns->ns[side])
+			turns->ns[side] = ns;
+	}
+	turns->count++;
+	return 2;
+}
+
 /* Deferred frees fall outside the turns. */
-static int run_turns(const struct bench_case *bc, struct turns *turns)
+static int run_turns(const struct bench_case *bc, bench_step_fn *step, struct turns *turns)
 {
 	struct bench_result result;
 
 	turns->count = 0;
-	return bench_trial(bc, take_turns, NULL, turns, &result);
+	return bench_trial(bc, step, NULL, turns, &result);
 }
 
 static void report(const struct bench_case *bc, const struct turns *turns, const char *other)
@@ -82,7 +107,7 @@ int bench_overhead(const struct bench_case *bc)
 	if (!turns.who[1])
 		return bench_error(-EINVAL, "%s has no variant without the framework",
 				   bc->who->name);
-	err = run_turns(bc, &turns);
+	err = run_turns(bc, burst_by_turns, &turns);
 	if (!err)
 		report(bc, &turns, "bare_per_s");
 	return err;
@@ -109,16 +134,25 @@ int bench_versus(const struct bench_case *bc)
 	/* The first trial only ages them. */
 	own.set = &sets[0];
 	own.mix = BENCH_UPDATES;
-	err = err ?: run_turns(&own, &turns);
-	own.mix = bc->mix;
-	err = err ?: run_turns(&own, &turns);
-
+	err = err ?: run_turns(&own, burst_by_turns, &turns);
 	sets[1].count = sets[0].count;
+	for (i = 0; i < 2; i++)
+		err = err ?: bench_set_top_up(&sets[(i + bc->round) % 2], bc->mix);
+
+	own.mix = bc->mix;
+	err = err ?: run_turns(&own, burst_by_turns, &turns);
+	sets[1].count = sets[0].count;
+	if (!err)
+		report(bc, &turns, "base_per_s");
+
+	err = err ?: run_turns(&own, dump_by_turns, &turns);
+	if (!err) {
+		bench_report(bc, "dump_ns", turns.ns[0]);
+		bench_report(bc, "base_dump_ns", turns.ns[1]);
+	}
 	for (i = 0; i < 2; i++) {
 		err = err ?: bench_set_verify(&sets[i]);
 		bench_set_destroy(&sets[i]);
 	}
-	if (!err)
-		report(bc, &turns, "base_per_s");
 	return err;
 }

@@ -26,7 +26,7 @@
 const struct bench_contestant *const bench_contestants[] =
 	BENCH_OURS_AND(&bench_rhashtable, &bench_maple, &bench_rbtree, &bench_bpf_kv,
 		       UML_ONLY(&bench_bpf_trie), UML_ONLY(&bench_ipset),
-		       BENCH_BASE(0), BENCH_BASE(1), BENCH_BASE(2));
+		       BENCH_BASE(0), BENCH_BASE(1), BENCH_BASE(2), BENCH_BASE(3), BENCH_BASE(4));
 
 static DEFINE_MUTEX(command_lock);
 /* For the threads of the one command that runs. */
