@@ -4,8 +4,7 @@
 CLI_TEST_OUT := build/selftests/cli
 CLI_SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
 CLI_PYTHON := /usr/bin/python3 -B
-CLI_READERS := $(addprefix tools/cli/,cells.c columns.c entries.c fields.c keyfile.c lines.c \
-	message.c mistakes.c net.c ranges.c save.c savefile.c saveipset.c savejson.c shape.c)
+CLI_READERS := $(wildcard tools/cli/read/*.c tools/cli/shapes/*.c) tools/cli/base/message.c
 CLI_DRIVERS := $(addprefix $(CLI_TEST_OUT)/,parse_driver parse_fuzzer)
 cli_sanitized = $(patsubst tools/%.c,$(CLI_TEST_OUT)/%.o,$1 tools/lib/libsnapset.c)
 CLI_GUEST_PROGRAMS := $(addprefix $(CLI_TEST_OUT)/bin/,library_test counters primes swap \
@@ -24,9 +23,9 @@ $(CLI_TEST_OUT)/%.o: tools/%.c $(TOOLS_HEADERS) dkms.conf | tools-json-c
 	$(CC) $(TOOLS_CFLAGS) $(CLI_SANITIZE) -c -o $@ $<
 
 $(CLI_DRIVERS): $(CLI_TEST_OUT)/%: selftests/cli/%.c $(call cli_sanitized,$(CLI_READERS))
-	$(CC) $(TOOLS_CFLAGS) $(CLI_SANITIZE) -Itools/cli -o $@ $^ $(JSON_C_LIBS)
+	$(CC) $(TOOLS_CFLAGS) $(CLI_SANITIZE) -o $@ $^ $(JSON_C_LIBS)
 
-$(CLI_TEST_OUT)/snapset: $(call cli_sanitized,$(wildcard tools/cli/*.c))
+$(CLI_TEST_OUT)/snapset: $(call cli_sanitized,$(wildcard tools/cli/*.c tools/cli/*/*.c))
 	$(CC) $(TOOLS_CFLAGS) $(CLI_SANITIZE) -o $@ $^ $(JSON_C_LIBS)
 
 $(CLI_TEST_OUT)/bin/library_test: selftests/cli/library_test.c build/tools/libsnapset.a

@@ -18,12 +18,13 @@ XT_HEADER := module/include/uapi/linux/netfilter/xt_snapset.h
 PKG_CONFIG ?= pkg-config
 XTLIBDIR ?= $(shell $(PKG_CONFIG) --variable=xtlibdir xtables 2>/dev/null)
 
-TOOLS_HEADERS := $(wildcard tools/lib/*.h tools/cli/*.h) module/include/uapi/linux/snapset.h
+TOOLS_HEADERS := $(wildcard tools/lib/*.h tools/cli/*.h tools/cli/*/*.h) \
+	module/include/uapi/linux/snapset.h
 TOOLS_CFLAGS = -std=gnu11 -O2 -g -Wall -Wextra -Wshadow -Wmissing-prototypes \
 	-D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -DSNAPSET_VERSION='"$(SNAPSET_VERSION)"' \
-	$(LIBSNAPSET_CFLAGS) $(CPPFLAGS) $(CFLAGS)
+	$(LIBSNAPSET_CFLAGS) -iquote tools/cli $(CPPFLAGS) $(CFLAGS)
 JSON_C_LIBS ?= -ljson-c
-CLI_SOURCES := $(wildcard tools/cli/*.c)
+CLI_SOURCES := $(wildcard tools/cli/*.c tools/cli/*/*.c)
 CLI_OBJECTS := $(CLI_SOURCES:tools/%.c=$(TOOLS_OUT)/%.o)
 
 .PHONY: tools tools-compiler tools-json-c

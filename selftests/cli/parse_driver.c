@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "input.h"
+#include "read/input.h"
 
 static void print_keys(const struct entry_list *list)
 {

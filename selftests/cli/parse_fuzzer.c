@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "input.h"
+#include "read/input.h"
 
 #define WORDS_A_ROUND	30
 #define TEXT_MAX	2048

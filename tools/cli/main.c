@@ -1,5 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The snapset command: its command line and its help. */
+/*
+ * The snapset command: its command line and its help.
+ *
+ * Each folder uses only those below it here:
+ *
+ *	commands/	what each command does, and its calls on the device
+ *	read/, write/	the readers of files; standard output
+ *	shapes/		keys and values, and their text
+ *	base/		messages and signals
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <getopt.h>
@@ -8,7 +17,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli.h"
+#include "commands/cli.h"
+#include "suggest.h"
 
 #define ANY	SIZE_MAX
 

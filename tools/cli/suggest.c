@@ -3,7 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "cli.h"
+#include "base/message.h"
+#include "suggest.h"
 
 /* What other tools call a command. */
 static const char *const synonyms[][2] = {
