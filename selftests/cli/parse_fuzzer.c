@@ -34,7 +34,7 @@ static const struct {
 	{ 0, "Ports 2026-01\n22\n6000-6007 # x\n0x10 - 0x1f ; y\n192.0.2.1-192.0.2.9\n" },
 	{ 0, "sep=;\nn;ip\n\"a\n\"\"b\";1.2.3.4\n;18446744073709551610-18446744073709551615\n" },
 	{ SNAPSET_VALUE_U64 | SNAPSET_EXPIRING, "1 2 timeout=3\n4 - 6 7\n8\t9 timeout=0 # c\n" },
-	{ NET, "; feed\n192.0.2.0/24 ; a\n2001:DB8::/32\n010.1.2.3/255.255.0.0\n::ffff:1.2.3.4\n" },
+	{ NET, "; list\n192.0.2.0/24 ; a\n2001:DB8::/32\n010.1.2.3/255.255.0.0\n::ffff:1.2.3.4\n" },
 	{ NET, "net,note\r\n10.0.0.1 - 10.0.3.7,\"a, b\"\r\n::1-::5efe:102:304,c\r\n::/0,d" },
 	{ NET, "10.0.0.0,8\n10.1.0.0,16\n10.1.1.1,5\n" },
 	{ NET | SNAPSET_EXPIRING, "fe80::1 timeout=4294967295\n0.0.0.0/0\n::1 - ::9 timeout=1\n" },
