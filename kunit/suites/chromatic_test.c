@@ -101,32 +101,12 @@ static void a_stalled_insert_is_finished_by_its_rival(struct kunit *test)
 	EXPECT_RESULT(test, owner, 1);
 }
 
-/* Before its mark, deleting 40 freezes q and swings, for the doubt. */
-#define DOUBT_STEPS	2
-
-static void a_stalled_doubt_blocks_nobody(struct kunit *test)
-{
-	unsigned int position;
-
-	for (position = 0; position < DOUBT_STEPS; position++) {
-		struct snapset *set = perfect_tree(test);
-		struct actor *owner = actor_start(test, DELETE(set, 40), AT_NTH(IN_SCX, position));
-
-		EXPECT_CALL(test, INSERT(set, 40), 0);
-		EXPECT_CALL(test, DELETE(set, 50), true);
-		EXPECT_VIEW(test, set_list(set), 10, 20, 30, 40, 60, 70);
-		EXPECT_RESULT(test, owner, true);
-		EXPECT_VIEW(test, set_list(set), 10, 20, 30, 60, 70);
-		KUNIT_EXPECT_STREQ(test, validate_balanced(set), VALID);
-	}
-}
-
-/* After it, it freezes top, h and q, and then swings. Stop it after each of those. */
+/* Deleting 40 freezes top, h and q, and then swings. Stop it after each of those. */
 static void a_stalled_delete_blocks_nobody(struct kunit *test)
 {
 	unsigned int position;
 
-	for (position = DOUBT_STEPS; position < DOUBT_STEPS + 4; position++) {
+	for (position = 0; position < 4; position++) {
 		struct snapset *set = perfect_tree(test);
 		struct actor *owner = actor_start(test, DELETE(set, 40), AT_NTH(IN_SCX, position));
 
@@ -229,27 +209,10 @@ static void sorted_input_leaves_it_balanced(struct kunit *test)
 	EXPECT_RUN(test, set_list(set), 150, 50);
 }
 
-static void leaves_vouch_for_keys_at_rest(struct kunit *test)
-{
-	struct snapset *set = case_set(test, SNAPSET_KIND_CHROMATIC);
-	u64 key;
-
-	/* That splits leaves, and then merges them. */
-	set_fill(test, set, 1, 200);
-	for (key = 1; key <= 200; key++)
-		if (key % 5)
-			EXPECT_CALL(test, DELETE(set, key), true);
-	guard(rcu)();
-	for (key = 1; key <= 200; key++)
-		KUNIT_EXPECT_TRUE(test, snapset_chromatic_find(set_body(set)->root, key) ==
-					(key % 5 ? NULL : &snapset_stand_in));
-}
-
 static struct kunit_case cases[] = {
 	EACH_STEP(each_step_matches_its_diagram),
 	EACH_STEP(each_step_can_be_finished_by_a_helper),
 	KUNIT_CASE(a_stalled_insert_is_finished_by_its_rival),
-	KUNIT_CASE(a_stalled_doubt_blocks_nobody),
 	KUNIT_CASE(a_stalled_delete_blocks_nobody),
 	KUNIT_CASE(an_scx_that_has_lost_a_node_starts_again),
 	KUNIT_CASE(a_helper_aborts_an_scx_that_has_lost_a_node),
@@ -257,7 +220,6 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_late_helper_does_not_end_the_next_scx_of_that_cpu),
 	KUNIT_CASE(an_insert_does_not_land_in_a_removed_node),
 	KUNIT_CASE(sorted_input_leaves_it_balanced),
-	KUNIT_CASE(leaves_vouch_for_keys_at_rest),
 	{}
 };
 

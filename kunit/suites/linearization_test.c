@@ -192,30 +192,11 @@ static void false_lookup_after_concurrent_delete(struct kunit *test)
 {
 	struct snapset *set = stage_set(test, A);
 	struct actor *iterator = actor_start(test, SNAPSHOT(set), MIDWAY);
-	struct actor *deleter = actor_start(test, DELETE(set, A), AT(SOUGHT));
-	struct actor *reader;
-
-	/* Until the deleter has cast its doubt, the leaf answers for the item. */
-	if (case_kind(test) == SNAPSET_KIND_CHROMATIC)
-		actor_advance(test, deleter, AT(SCX_SWUNG));
-	reader = actor_start(test, LOOKUP(set, A), AT(SOUGHT));
-	actor_advance(test, deleter, AT(MARKED));
-	EXPECT_RESULT(test, reader, false);
-	EXPECT_SNAPSHOT(test, iterator, NEITHER);
-	EXPECT_RESULT(test, deleter, true);
-}
-
-/* Where a leaf vouches for the item, the lookup precedes the deletion, and owes no report. */
-static void lookup_overtaken_by_a_delete(struct kunit *test)
-{
-	struct snapset *set = stage_set(test, A);
-	struct actor *iterator = actor_start(test, SNAPSHOT(set), MIDWAY);
 	struct actor *reader = actor_start(test, LOOKUP(set, A), AT(SOUGHT));
 	struct actor *deleter = actor_start(test, DELETE(set, A), AT(MARKED));
-	bool vouched = case_kind(test) == SNAPSET_KIND_CHROMATIC;
 
-	EXPECT_RESULT(test, reader, vouched);
-	EXPECT_SNAPSHOT(test, iterator, vouched ? A : NEITHER);
+	EXPECT_RESULT(test, reader, false);
+	EXPECT_SNAPSHOT(test, iterator, NEITHER);
 	EXPECT_RESULT(test, deleter, true);
 }
 
@@ -266,7 +247,6 @@ static struct kunit_case cases[] = {
 	EACH_KIND(false_lookup_before_concurrent_insert),
 	EACH_KIND(false_lookup_on_finding_nothing),
 	EACH_KIND(false_lookup_after_concurrent_delete),
-	EACH_KIND(lookup_overtaken_by_a_delete),
 	EACH_KIND(false_lookup_at_its_start_after_earlier_delete),
 	EACH_KIND(iterate_at_deactivation),
 	{}

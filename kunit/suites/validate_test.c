@@ -98,10 +98,7 @@ static void damage_to_a_leaf(struct kunit *test)
 	struct snapset *set = three_keys(test, SNAPSET_KIND_CHROMATIC);
 	struct snapset_node *sentinel = right_node(set_body(set)->root);
 	struct snapset_leaf *leaf = snapset_edge_leaf(sentinel->fork.child[SNAPSET_RIGHT]);
-	struct snapset_cell *cell = &item_of(set, 2)->cell;
 
-	EXPECT_BROKEN(test, set, cell->state, snapset_in_phase(cell->state, SNAPSET_GONE),
-		      no_marked_item_is_vouched_for);
 	EXPECT_BROKEN(test, set, leaf->count, 0, leaves_are_sorted_and_match_their_items);
 	EXPECT_BROKEN(test, set, leaf->keys[3], 4, leaves_are_sorted_and_match_their_items);
 	swap(leaf->keys[1], leaf->keys[2]);

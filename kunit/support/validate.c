@@ -61,7 +61,7 @@ static bool leaves_are_sorted_and_match_their_items(const struct census *census)
 		for (i = 0; leaf && i < leaf->count; i++) {
 			struct snapset_item **item = &snapset_leaf_items(leaf)[i];
 
-			if (leaf->keys[i] != snapset_item_readable(*item)->key)
+			if (leaf->keys[i] != (*item ? (*item)->key : 0))
 				return false;
 			if (i && !*item)
 				return false;
@@ -269,19 +269,6 @@ static bool no_report_is_owed(const struct census *census)
 	return true;
 }
 
-static bool no_marked_item_is_vouched_for(const struct census *census)
-{
-	size_t i;
-
-	guard(rcu)();
-	for (i = 0; snapset_is_plain(census->set->layout) && i < census->count; i++)
-		if (is_marked(census, i) &&
-		    snapset_chromatic_find(census->body->root, census->items[i]->key) !=
-		    census->items[i])
-			return false;
-	return true;
-}
-
 static bool the_count_is_exact(const struct census *census)
 {
 	size_t i, present = 0;
@@ -340,7 +327,6 @@ static const struct invariant {
 	INVARIANT(HASH, items_are_where_their_hash_leads),
 	INVARIANT(EVERY_KIND, ids_are_distinct),
 	INVARIANT(EVERY_KIND, no_report_is_owed),
-	INVARIANT(CHROMATIC, no_marked_item_is_vouched_for),
 	INVARIANT(EVERY_KIND, the_count_is_exact),
 	INVARIANT(EVERY_KIND, the_estimate_is_near),
 	INVARIANT(EVERY_KIND, the_bytes_are_exact),

@@ -6,8 +6,6 @@
 #include "core/core.h"
 #include "core/kinds.h"
 
-const struct snapset_item snapset_stand_in = { .cell.state = SNAPSET_SETTLED };
-
 static const struct snapset_kind *const kinds[] = {
 	[SNAPSET_KIND_BST]		= &snapset_bst_kind,
 	[SNAPSET_KIND_HASH]		= &snapset_hash_kind,

@@ -60,26 +60,4 @@ static __always_inline int snapset_unlink(u32 kind, void *root, struct snapset_o
 	return snapset_kind_get(kind)->unlink(root, op, item);
 }
 
-/* Only plain items are vouched for, as a value or a tail must be read anyway. */
-static __always_inline void snapset_vouch(u32 kind, struct snapset_layout layout,
-					  const struct snapset_op *op)
-{
-	if (snapset_is_plain(layout) && kind == SNAPSET_KIND_CHROMATIC)
-		snapset_chromatic_vouch(op);
-}
-
-static __always_inline bool snapset_doubt(u32 kind, struct snapset_layout layout, void *root,
-					  struct snapset_op *op, const struct snapset_item *item)
-{
-	return !snapset_is_plain(layout) || kind != SNAPSET_KIND_CHROMATIC ||
-	       snapset_chromatic_doubt(root, op, item);
-}
-
-/* The @item that @op's seek found, or the stand-in if that will do for reading its state. */
-static __always_inline struct snapset_item *
-snapset_found(const struct snapset_op *op, struct snapset_layout layout, struct snapset_item *item)
-{
-	return snapset_is_plain(layout) && op->vouched ? (void *)&snapset_stand_in : item;
-}
-
 #endif /* _SNAPSET_KINDS_H */

@@ -71,20 +71,18 @@ observe(struct snapset_body *body, struct snapset_layout layout, struct snapset_
 	unsigned long word, state;
 	bool marked;
 
-	if (!snapset_is_plain(layout) && !item)
+	if (!item)
 		return NULL;
-	word = snapset_item_word(snapset_item_readable(item), layout);
+	word = snapset_item_word(item, layout);
 	cell = snapset_word_cell(word, layout);
 	state = snapset_cell_state(cell);
 	marked = snapset_is_marked(word, state, layout);
-	if (item)
-		snapset_pause(SNAPSET_AT_OBSERVED, item->key);
+	snapset_pause(SNAPSET_AT_OBSERVED, item->key);
 	if (unlikely(marked || snapset_phase(state) == SNAPSET_FRESH)) {
 		snapset_help_report(body, item, cell, marked);
 		return marked ? NULL : cell;
 	}
-	/* A plain item starts with its cell. A test for NULL would often be mispredicted. */
-	return snapset_is_plain(layout) ? (struct snapset_cell *)item : cell;
+	return cell;
 }
 
 static __always_inline struct snapset_item *seek(struct snapset_body *body,
@@ -121,7 +119,6 @@ static __always_inline int link_item(const struct snapset *set, struct snapset_b
 		return err;
 	snapset_pause(SNAPSET_AT_LINKED, op->key);
 	report_insert(body, op, store->item, cell);
-	snapset_vouch(body->kind, layout, op);
 	after_store(body, layout, cell);
 	snapset_body_add_count(body, op, 1);
 	op->bytes += snapset_item_bytes(layout) + layout.box_bytes;
@@ -221,7 +218,7 @@ static __always_inline int store_key(const struct snapset *set, struct snapset_b
 	do {
 		struct snapset_item *item = seek(body, op);
 
-		cell = item ? observe(body, layout, snapset_found(op, layout, item)) : NULL;
+		cell = item ? observe(body, layout, item) : NULL;
 		if (!store_applies(store, layout, cell))
 			ret = SNAPSET_UNCHANGED;
 		else if (cell)
@@ -246,8 +243,6 @@ static __always_inline bool delete_key(struct snapset_body *body, struct snapset
 	if (!item)
 		return false;
 	snapset_op_prefetch(op);
-	if (unlikely(!snapset_doubt(body->kind, layout, body->root, op, item)))
-		return false;
 	before_mark(body, layout);
 	cell = mark_item(body, layout, item);
 	if (likely(cell)) {

@@ -16,11 +16,9 @@ struct snapset_item *snapset_chromatic_find(void *root, u64 lead)
 	while (!snapset_edge_is_leaf(edge))
 		edge = snapset_fork_step(&snapset_edge_node(edge)->fork, sizeof(*top), key, 0);
 	leaf = snapset_edge_leaf(edge);
-	snapset_leaf_prefetch(leaf, SNAPSET_LEAF_BYTES / 2);
+	snapset_leaf_prefetch(leaf);
 	i = snapset_leaf_search(leaf, key, 0);
-	if (unlikely(snapset_leaf_doubts(leaf) & BIT(i)))
-		return snapset_item_if(leaf->keys[i] == lead, snapset_leaf_items(leaf)[i]);
-	return snapset_item_if(leaf->keys[i] == lead, (struct snapset_item *)&snapset_stand_in);
+	return leaf->keys[i] == lead ? snapset_leaf_items(leaf)[i] : NULL;
 }
 
 static __always_inline struct snapset_item *chromatic_seek(void *root, struct snapset_op *op,
@@ -43,10 +41,9 @@ static __always_inline struct snapset_item *chromatic_seek(void *root, struct sn
 	op->path[SNAPSET_LEAF] = leaf;
 	op->path[SNAPSET_GRANDPARENT] = grandparent;
 	op->path[SNAPSET_GREAT_GRANDPARENT] = great;
-	snapset_leaf_prefetch(leaf, SNAPSET_LEAF_BYTES);
+	snapset_leaf_prefetch(leaf);
 	i = snapset_leaf_search(leaf, key, tail);
 	op->word = i + snapset_leaf_at_most(leaf, i, key, tail);
-	op->vouched = !tail && !(snapset_leaf_doubts(leaf) & BIT(i));
 	return snapset_item_match(snapset_leaf_items(leaf)[i], leaf->keys[i], key, tail);
 }
 
@@ -61,7 +58,7 @@ static __always_inline void look_ahead(unsigned long found, unsigned long before
 	const struct snapset_leaf *leaf = snapset_edge_leaf(before);
 	unsigned int i;
 
-	snapset_leaf_prefetch(snapset_edge_leaf(found), SNAPSET_LEAF_BYTES);
+	snapset_leaf_prefetch(snapset_edge_leaf(found));
 	for (i = 0; leaf && i < leaf->count; i++)
 		prefetch(snapset_leaf_items(leaf)[i]);
 }
@@ -96,7 +93,7 @@ static void free_leaf(const void *object, struct snapset_layout layout)
 static unsigned long make_leaf(struct snapset_op *op, const u64 *entries, size_t first,
 			       unsigned int count)
 {
-	struct snapset_leaf *leaf = snapset_leaf_alloc(op, count, !first, SNAPSET_GFP);
+	struct snapset_leaf *leaf = snapset_leaf_alloc(op, count, SNAPSET_GFP);
 	struct snapset_item **items;
 	unsigned int i;
 

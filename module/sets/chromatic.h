@@ -10,8 +10,8 @@
  * red parent. Each change is an edit: an SCX that replaces a few nodes by new
  * ones.
  *
- * Unlike the original, a leaf holds several keys, and is no node. Its entries never
- * change, so it needs no freezing, and its weight is in its parent. An SCX must not
+ * Unlike the original, a leaf holds several keys, and is no node. It never
+ * changes, so it needs no freezing, and its weight is in its parent. An SCX must not
  * give an edge an earlier value, so each edit stores a new node or a new leaf; and as
  * weights never change, a leaf can take the place only of another leaf.
  */

@@ -3,8 +3,6 @@
  * Linking and unlinking in the chromatic tree. Most updates just replace a leaf. The
  * original's insertion splits a full one, and its deletion removes one that is empty
  * or fits into its sibling. The diagrams are as in rebalance.c.
- *
- * A copy inherits a leaf's doubts, which are read after the LLX of its parent.
  */
 #include "sets/chromatic.h"
 
@@ -34,19 +32,15 @@ static __always_inline struct snapset_leaf *
 copy_with(struct snapset_op *op, struct snapset_item *item, unsigned int start, unsigned int end)
 {
 	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
-	unsigned int rank = op->word, doubts = snapset_leaf_doubts(old);
-	struct snapset_leaf *leaf;
+	struct snapset_leaf *leaf = snapset_leaf_alloc(op, end - start, op->gfp);
+	unsigned int rank = op->word;
 
-	/* Adding its high bits to a mask moves them up. */
-	doubts += doubts & -BIT(rank);
-	leaf = snapset_leaf_alloc(op, end - start, doubts >> start, op->gfp);
 	if (unlikely(!leaf))
 		return NULL;
 	fill(leaf, 0, end - start, old, start, max(rank, 1U), -1);
 	if (rank >= start && rank < end) {
 		leaf->keys[rank - start] = op->key;
 		snapset_leaf_items(leaf)[rank - start] = item;
-		leaf->fresh = BIT(rank - start);
 	}
 	return leaf;
 }
@@ -58,16 +52,11 @@ copy_without(struct snapset_op *op, const struct snapset_leaf *sibling, int side
 	const struct snapset_leaf *old = op->path[SNAPSET_LEAF];
 	unsigned int rest = old->count - 1, more = sibling ? sibling->count : 0;
 	unsigned int at = side == SNAPSET_LEFT ? more : 0, others = side == SNAPSET_LEFT ? 0 : rest;
-	unsigned int found = op->word - 1, doubts = snapset_leaf_doubts(old);
-	struct snapset_leaf *leaf;
+	struct snapset_leaf *leaf = snapset_leaf_alloc(op, rest + more, SNAPSET_GFP_NOW);
 
-	doubts = ((doubts & (BIT(found) - 1)) | (doubts >> 1 & -BIT(found))) << at;
-	if (sibling)
-		doubts |= snapset_leaf_doubts(sibling) << others;
-	leaf = snapset_leaf_alloc(op, rest + more, doubts, SNAPSET_GFP_NOW);
 	if (unlikely(!leaf))
 		return NULL;
-	fill(leaf, at, rest, old, 0, found, 1);
+	fill(leaf, at, rest, old, 0, op->word - 1, 1);
 	if (sibling)
 		fill(leaf, others, more, sibling, 0, 0, 0);
 	return leaf;
@@ -80,29 +69,21 @@ static bool llx_parent(const struct snapset_op *op, struct snapset_llx *p)
 				  snapset_leaf_edge(op->path[SNAPSET_LEAF]), p);
 }
 
-/* Put @leaf, which may be the same, in the place of the seek's. */
-static bool swap_leaf(struct snapset_op *op, const struct snapset_llx *p,
-		      const struct snapset_leaf *leaf)
-{
-	struct snapset_edit edit __uninitialized;
-
-	snapset_edit_start(&edit, op, p);
-	edit.scx.new = snapset_leaf_edge(leaf);
-	return snapset_scx(&edit.scx);
-}
-
 /* Put a copy, or NULL, in the place of the seek's leaf. Returns 0, -EAGAIN or -ENOMEM. */
 static int replace_leaf(struct snapset_op *op, const struct snapset_llx *p,
 			struct snapset_leaf *leaf)
 {
+	struct snapset_edit edit __uninitialized;
+
 	if (unlikely(!leaf))
 		return -ENOMEM;
-	if (unlikely(!swap_leaf(op, p, leaf))) {
+	snapset_edit_start(&edit, op, p);
+	edit.scx.new = snapset_leaf_edge(leaf);
+	if (unlikely(!snapset_scx(&edit.scx))) {
 		snapset_leaf_discard(op, leaf);
 		return -EAGAIN;
 	}
 	snapset_leaf_retire(op, op->path[SNAPSET_LEAF]);
-	op->path[SNAPSET_LEAF] = leaf;
 	return 0;
 }
 
@@ -136,14 +117,12 @@ static noinline int split_leaf(void *root, struct snapset_op *op, const struct s
 		return err;
 	}
 	snapset_leaf_retire(op, old);
-	op->path[SNAPSET_LEAF] = op->word < half ? left : right;
 	snapset_pause(SNAPSET_AT_LEAF_SPLIT, op->key);
 	if (snapset_violates(parent, top.weight))
 		snapset_chromatic_cleanup(root, op);
 	return 0;
 }
 
-/* On success, op->path has the leaf with @item, for snapset_chromatic_vouch(). */
 int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item)
 {
 	const struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
@@ -154,32 +133,6 @@ int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_ite
 	if (unlikely(leaf->count >= SNAPSET_LEAF_ENTRIES))
 		return split_leaf(root, op, &p, item);
 	return replace_leaf(op, &p, copy_with(op, item, 0, leaf->count + 1));
-}
-
-/* If the leaf has been copied already, searches for that key will keep reading its item. */
-void snapset_chromatic_vouch(const struct snapset_op *op)
-{
-	struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
-
-	/* V1: the report before the word for it; pairs with snapset_leaf_doubts(). */
-	smp_store_release(&leaf->fresh, 0);
-}
-
-/* An SCX that changes nothing defeats all who copied the leaf without the doubt. */
-bool snapset_chromatic_doubt(void *root, struct snapset_op *op, const struct snapset_item *item)
-{
-	struct snapset_llx p __uninitialized;
-
-	prefetchw(item);
-	do {
-		struct snapset_leaf *leaf = op->path[SNAPSET_LEAF];
-
-		/* The SCX orders it before the mark, and S1 before every later copy. */
-		atomic_or(BIT(op->word - 1), &leaf->doubts);
-		if (likely(llx_parent(op, &p) && swap_leaf(op, &p, leaf)))
-			return true;
-	} while (snapset_chromatic_seek(root, op) == item);
-	return false;
 }
 
 /*

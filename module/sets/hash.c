@@ -38,9 +38,8 @@ static __always_inline struct snapset_item *search(unsigned long bucket, struct 
 	struct snapset_item *item = (void *)(bucket & ~SNAPSET_BUCKET_BITS);
 	unsigned int i;
 
-	/* An empty bucket goes the way of a single item, which spares a branch. */
 	if (!array)
-		return snapset_item_match(item, snapset_item_readable(item)->key, key, tail);
+		return item ? snapset_item_match(item, item->key, key, tail) : NULL;
 	item = NULL;
 	for (i = 0; i < array->count; i++) {
 		struct snapset_item *next = array->items[i];

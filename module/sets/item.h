@@ -45,9 +45,6 @@ struct snapset_box {
 	u64 value[];
 };
 
-/* Stands in for no item, or for one that is vouched for. Plain, settled and never marked. */
-extern const struct snapset_item snapset_stand_in;
-
 static __always_inline size_t snapset_item_bytes(struct snapset_layout layout)
 {
 	/* What kmalloc() gives, up to the 32 from which snapset_core_init() allows for it. */
@@ -66,26 +63,12 @@ static __always_inline struct snapset_key snapset_item_key(const struct snapset_
 	return (struct snapset_key){ item->key, snapset_item_tail(item) };
 }
 
-/*
- * Whether a key is in a set is a toss-up, and a branch on it would throw away the
- * next lookup's head start each time that it was mispredicted. These two take none.
- */
-static __always_inline struct snapset_item *snapset_item_if(bool match, struct snapset_item *item)
-{
-	return (struct snapset_item *)((unsigned long)item & -(unsigned long)match);
-}
-
-static __always_inline const struct snapset_item *
-snapset_item_readable(const struct snapset_item *item)
-{
-	return (const void *)((unsigned long)item | ((unsigned long)&snapset_stand_in & -!item));
-}
-
 /* @item, which may be NULL, if it holds @key, given that its own lead is @lead. */
 static __always_inline struct snapset_item *
 snapset_item_match(struct snapset_item *item, u64 lead, struct snapset_key key, unsigned int tail)
 {
-	item = snapset_item_if(lead == key.lead, item);
+	if (lead != key.lead)
+		return NULL;
 	if (tail && item && snapset_tail_cmp(snapset_item_tail(item), key.tail, tail))
 		return NULL;
 	return item;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A leaf of the chromatic tree: a short sorted array whose entries never change once
- * it is in the tree. An update replaces it by a copy.
+ * A leaf of the chromatic tree: a short sorted array that never changes once it is
+ * in the tree. An update replaces it by a copy.
  *
  * With several keys to a leaf, the nodes are few enough to stay in the cache, a
  * search ends with misses that overlap, and most updates need no rebalancing.
@@ -36,18 +36,12 @@
  * struct snapset_leaf - some keys, and then a pointer to each one's item
  * @link: for snapset_retire()
  * @count: the number of entries
- * @fresh: the bit of the entry that this copy added, until its inserter has settled it
- * @doubts: a bit for each entry whose item may be marked, or was fresh in an earlier
- *	copy. Bits are never cleared. The leaf vouches for all entries in neither mask.
- *	The masks mean something only in a plain set.
  * @keys: only the leads; ties are settled in the items. Bottom is the first entry of
- *	the leftmost leaf, with key 0 and no item, and is always in doubt.
+ *	the leftmost leaf, with key 0 and no item.
  */
 struct snapset_leaf {
 	struct llist_node link;
-	u16 count;
-	u16 fresh;
-	atomic_t doubts;
+	unsigned int count;
 	u64 keys[];
 };
 
@@ -61,15 +55,6 @@ static __always_inline struct snapset_item **snapset_leaf_items(const struct sna
 	return (struct snapset_item **)(leaf->keys + leaf->count);
 }
 
-/* The entries that the leaf does not vouch for. */
-static __always_inline unsigned int snapset_leaf_doubts(const struct snapset_leaf *leaf)
-{
-	/* V1: pairs with snapset_chromatic_vouch(). */
-	unsigned int fresh = smp_load_acquire(&leaf->fresh);
-
-	return fresh | atomic_read(&leaf->doubts);
-}
-
 static inline size_t snapset_leaf_bytes(unsigned int count)
 {
 	size_t bytes = sizeof(struct snapset_leaf) + count * (sizeof(u64) + sizeof(void *));
@@ -78,12 +63,12 @@ static inline size_t snapset_leaf_bytes(unsigned int count)
 	return bytes > 128 && bytes <= 192 ? 192 : roundup_pow_of_two(bytes);
 }
 
-/* Start to load the lines after the first that a leaf has in its first so many @bytes. */
-static __always_inline void snapset_leaf_prefetch(const struct snapset_leaf *leaf, size_t bytes)
+/* Start to load the lines that a full leaf has after its first. */
+static __always_inline void snapset_leaf_prefetch(const struct snapset_leaf *leaf)
 {
 	size_t offset;
 
-	for (offset = L1_CACHE_BYTES; offset < bytes; offset += L1_CACHE_BYTES)
+	for (offset = L1_CACHE_BYTES; offset < SNAPSET_LEAF_BYTES; offset += L1_CACHE_BYTES)
 		prefetch((const char *)leaf + offset);
 }
 
@@ -111,17 +96,14 @@ static __always_inline unsigned int snapset_leaf_search(const struct snapset_lea
 	return i;
 }
 
-/* Allocate a leaf for @count entries, with those @doubts. Returns NULL if there is no memory. */
+/* Allocate a leaf for @count entries. Returns NULL if there is no memory. */
 static inline struct snapset_leaf *snapset_leaf_alloc(struct snapset_op *op, unsigned int count,
-						      unsigned int doubts, gfp_t gfp)
+						      gfp_t gfp)
 {
 	struct snapset_leaf *leaf = snapset_alloc(op, snapset_leaf_bytes(count), gfp);
 
-	if (likely(leaf)) {
+	if (likely(leaf))
 		leaf->count = count;
-		leaf->fresh = 0;
-		atomic_set(&leaf->doubts, doubts & (BIT(count) - 1));
-	}
 	return leaf;
 }
 

@@ -72,7 +72,6 @@ static __always_inline unsigned int snapset_entry_words(struct snapset_layout la
  * @retired: objects made unreachable, to be freed after a grace period
  * @retired_tail: the last of them
  * @retired_bytes: their size
- * @vouched: the set, if plain, vouches for the item that the seek found
  * @needs_rehash: the set asks for a call to its rehash()
  * @backoff: the caller should slow down, if it may sleep
  * @pace: microseconds for which any caller should pause after its section
@@ -88,7 +87,6 @@ struct snapset_op {
 	struct llist_node *retired;
 	struct llist_node *retired_tail;
 	size_t retired_bytes;
-	bool vouched;
 	bool needs_rehash;
 	bool backoff;
 	unsigned int pace;
@@ -112,7 +110,6 @@ static __always_inline void snapset_op_init(struct snapset_op *op, struct snapse
 	op->bytes = 0;
 	op->retired = NULL;
 	op->retired_bytes = 0;
-	op->vouched = false;
 	op->needs_rehash = false;
 	op->backoff = false;
 	op->pace = 0;

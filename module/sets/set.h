@@ -23,16 +23,6 @@
  * Once the item is unreachable it returns 1 to one of them and 0 to the rest.
  * With -ENOMEM the item may still be linked. Whichever thread makes an item
  * unreachable retires it.
- *
- * A set that keeps keys outside their items can spare a search the item's cache line,
- * by vouching that a plain item is settled and unmarked. Then find() returns
- * snapset_stand_in, and seek() sets @op->vouched. Such a set has two more functions:
- *
- * vouch(op) follows a link, once its item is settled.
- *
- * doubt(root, op, item) follows a seek that found @item, and must come before the mark.
- * The set never again vouches for the item, unless to a search that began earlier. It
- * returns false if the item is no longer linked, and otherwise counts as a seek.
  */
 #ifndef _SNAPSET_SETS_SET_H
 #define _SNAPSET_SETS_SET_H
@@ -98,8 +88,6 @@ struct snapset_item *snapset_chromatic_find(void *root, u64 key);
 struct snapset_item *snapset_chromatic_seek(void *root, struct snapset_op *op);
 int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item);
 int snapset_chromatic_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
-void snapset_chromatic_vouch(const struct snapset_op *op);
-bool snapset_chromatic_doubt(void *root, struct snapset_op *op, const struct snapset_item *item);
 
 /* Load a word that may point to an object which another thread has linked. */
 static __always_inline unsigned long snapset_load(const unsigned long *word)

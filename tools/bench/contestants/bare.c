@@ -46,7 +46,6 @@ static noinline int bare_try_insert(void *handle, u64 key)
 				  SNAPSET_SETTLED);
 		ret = snapset_link(body->kind, body->root, &op, item);
 		if (likely(!ret)) {
-			snapset_vouch(body->kind, SNAPSET_PLAIN, &op);
 			snapset_body_add_count(body, &op, 1);
 			op.bytes += snapset_item_bytes(SNAPSET_PLAIN);
 			item = NULL;
