@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 # The objects that build unchanged in the kernel, in KUnit and in user space.
 snapset-core-objs := \
-	core/apply.o core/array.o core/body.o core/budget.o core/chain.o core/collector.o \
-	core/core.o core/expiry.o core/feed.o core/kinds.o core/log.o core/match.o core/merge.o \
-	core/ops.o core/peek.o core/prefixes.o core/reclaim.o core/replace.o core/set.o \
-	core/shape.o core/snapshot.o core/snapshot_list.o core/sort.o core/state.o core/view.o \
-	core/wake.o core/drain.o \
-	sets/bst.o sets/chromatic.o sets/chromatic_update.o sets/edit.o sets/hash.o \
-	sets/hash_resize.o sets/llx_scx.o sets/rebalance.o sets/tree.o
+	base/account.o base/array.o base/buffer.o base/reclaim.o base/sort.o base/wake.o \
+	sets/bst/bst.o sets/chromatic/chromatic.o sets/chromatic/edit.o sets/chromatic/llx_scx.o \
+	sets/chromatic/rebalance.o sets/chromatic/update.o sets/hash/hash.o sets/hash/resize.o \
+	sets/kinds.o sets/tree/tree.o \
+	core/body.o core/collector.o core/list.o core/log.o core/merge.o core/report.o \
+	ext/chain/chain.o ext/chain/image.o ext/expiry.o ext/net/prefixes.o \
+	api/batch.o api/drain.o api/feed.o api/init.o api/match.o api/ops.o api/replace.o \
+	api/set.o api/shape.o api/snapshot.o
 
 # What compat.h needs to know of the kernel that they are built for.
 ccflags-y += $(shell grep -qsw WQ_PERCPU $(srctree)/include/linux/workqueue.h && \

@@ -3,7 +3,7 @@
  * Renewals against the sweeper's deletion of one key. Lives are so long that the real
  * sweeper sleeps on, and an actor plays it at a time between the old life and the new.
  */
-#include "core/expiry.h"
+#include "ext/expiry.h"
 #include "support/map.h"
 
 #define LEASES		(SNAPSET_VALUE_U64 | SNAPSET_EXPIRING)

@@ -2,7 +2,7 @@
 /* Bad arguments, and limits. */
 #include <linux/sizes.h>
 
-#include "core/view.h"
+#include "base/buffer.h"
 #include "support/stage.h"
 
 static void kinds_have_names_and_a_default(struct kunit *test)

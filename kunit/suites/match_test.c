@@ -3,7 +3,7 @@
  * Matches of one address, held between their probes. A call's key is the length of a
  * prefix of that address, and so is a match's result, which is 0 if there is none.
  */
-#include "core/prefixes.h"
+#include "ext/net/prefixes.h"
 #include "support/stage.h"
 
 #define NET	SNAPSET_KEY_NET

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Merging lists and reports that are written by hand. */
-#include "core/view.h"
+#include "base/buffer.h"
 #include "support/fixture.h"
 
 #define INSERTED	SNAPSET_REPORT_INSERT

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Listing a set's structure. See census.h. */
 #include "census.h"
-#include "core/expiry.h"
-#include "core/prefixes.h"
+#include "ext/expiry.h"
+#include "ext/net/prefixes.h"
 
 /* Marked items that may still be linked, for want of memory to unlink them. */
 #define LINGERING	8

@@ -4,8 +4,8 @@
 #define _SNAPSET_KUNIT_CENSUS_H
 
 #include "inspect.h"
-#include "sets/bst.h"
-#include "sets/chromatic.h"
+#include "sets/bst/bst.h"
+#include "sets/chromatic/chromatic.h"
 
 /**
  * struct edge - an edge of a tree, below the sentinels

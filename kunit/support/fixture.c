@@ -6,9 +6,9 @@
 #include <linux/sched/signal.h>
 
 #include "actor.h"
-#include "core/snapshot.h"
+#include "api/snapshot.h"
 #include "fixture.h"
-#include "sets/leaf.h"
+#include "sets/chromatic/leaf.h"
 #include "validate.h"
 
 static unsigned int seed;

@@ -4,7 +4,7 @@
 #define _SNAPSET_KUNIT_INSPECT_H
 
 #include "core/collector.h"
-#include "sets/hash.h"
+#include "sets/hash/hash.h"
 
 /* For a set that no other thread is replacing. */
 static inline struct snapset_body *set_body(const struct snapset *set)

@@ -4,7 +4,7 @@
 #include <linux/preempt.h>
 
 #include "actor.h"
-#include "core/core.h"
+#include "api/api.h"
 #include "hook.h"
 
 bool snapset_pause(enum snapset_point point, u64 arg)

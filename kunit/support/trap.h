@@ -5,7 +5,7 @@
 
 #include <linux/bits.h>
 
-#include "sets/pause.h"
+#include "base/pause.h"
 
 #define POINT(name)	BIT_ULL(SNAPSET_AT_##name)
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The sets' invariants, one function each. */
+#include "base/buffer.h"
 #include "census.h"
-#include "core/view.h"
 #include "validate.h"
 
 static bool key_less(const struct census *census, struct snapset_key a, struct snapset_key b)

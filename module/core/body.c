@@ -6,10 +6,10 @@
 #include <linux/minmax.h>
 #include <linux/overflow.h>
 
+#include "api/snapshot.h"
 #include "core/body.h"
-#include "core/expiry.h"
-#include "core/prefixes.h"
-#include "core/snapshot.h"
+#include "ext/expiry.h"
+#include "ext/net/prefixes.h"
 
 /* Bodies that may await freeing before the making of new ones is throttled. */
 #define MAX_DYING	1024

@@ -11,9 +11,9 @@
 #include <linux/rcupdate.h>
 #include <linux/refcount.h>
 
-#include "core/core.h"
-#include "core/kinds.h"
-#include "core/reclaim.h"
+#include "api/api.h"
+#include "base/reclaim.h"
+#include "sets/kinds.h"
 
 /* How far a CPU's counters may drift before it adds them to the shared ones. */
 #define SNAPSET_COUNT_BATCH	64

@@ -7,7 +7,7 @@
 #include <linux/preempt.h>
 #include <linux/sizes.h>
 
-#include "core/state.h"
+#include "ext/chain/image.h"
 
 /* Any collector has room for as many reports as fill so many plain chunks. Tests lower it. */
 #ifndef SNAPSET_MIN_CHUNKS

@@ -12,9 +12,9 @@
 
 #include <linux/err.h>
 
+#include "base/wake.h"
 #include "core/body.h"
-#include "core/snapshot_list.h"
-#include "core/wake.h"
+#include "core/list.h"
 
 /* A report is a record whose id is shifted up to make room for one of these. */
 #define SNAPSET_REPORT_INSERT	0

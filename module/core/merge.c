@@ -19,7 +19,7 @@
 #include <linux/random.h>
 #include <linux/string.h>
 
-#include "core/view.h"
+#include "base/buffer.h"
 
 /* The bitmap has 2^FILTER_SHIFT bits for each slot of the table. */
 #define FILTER_SHIFT	4

@@ -16,7 +16,7 @@
 #define _SNAPSET_PROTOCOL_H
 
 #include "core/collector.h"
-#include "core/update.h"
+#include "core/store.h"
 
 static __always_inline void set_settled(struct snapset_cell *cell)
 {

@@ -9,8 +9,8 @@
 #include <linux/rbtree.h>
 #include <linux/refcount.h>
 
-#include "core/core.h"
-#include "sets/op.h"
+#include "api/api.h"
+#include "base/op.h"
 
 #define SNAPSET_DEFAULT_NAME	"default"
 

@@ -15,8 +15,8 @@
 #include <linux/string.h>
 #include <linux/xarray.h>
 
+#include "api/shape.h"
 #include "core/body.h"
-#include "core/shape.h"
 #include "dev.h"
 #include "proc.h"
 

@@ -11,7 +11,7 @@
 #include <linux/seq_file.h>
 #include <net/net_namespace.h>
 
-#include "core/core.h"
+#include "api/api.h"
 #include "proc.h"
 
 static struct proc_dir_entry *root_dir;

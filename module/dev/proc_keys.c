@@ -10,9 +10,9 @@
 #include <linux/slab.h>
 #include <linux/uio.h>
 
+#include "api/shape.h"
+#include "base/buffer.h"
 #include "compat.h"
-#include "core/shape.h"
-#include "core/view.h"
 #include "dev.h"
 #include "proc.h"
 

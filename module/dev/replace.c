@@ -4,8 +4,8 @@
 #include <linux/sizes.h>
 #include <linux/uaccess.h>
 
-#include "core/drain.h"
-#include "core/view.h"
+#include "api/drain.h"
+#include "base/buffer.h"
 #include "dev.h"
 
 /* The interface refuses an array of 2 GiB or more. */

@@ -11,8 +11,8 @@
 #include <linux/uio.h>
 #include <linux/vmalloc.h>
 
-#include "core/drain.h"
-#include "core/view.h"
+#include "api/drain.h"
+#include "base/buffer.h"
 #include "dev.h"
 
 #define READ_STEP	SZ_256K

@@ -2,7 +2,7 @@
 /*
  * What a set gives the core. A set is a lock-free map from keys to items that
  * knows nothing of values, marks, reports or collectors. Adding one takes a source
- * file and a row in the table in core/kinds.c.
+ * file and a row in the table in sets/kinds.c.
  *
  * The four functions of the fast path are called inside an RCU read-side section,
  * in any context but NMI:
@@ -29,7 +29,7 @@
 
 #include <uapi/linux/snapset.h>
 
-#include "sets/walk.h"
+#include "base/walk.h"
 
 /**
  * struct snapset_kind - a set's functions

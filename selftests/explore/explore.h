@@ -3,8 +3,8 @@
 #ifndef _EXPLORE_EXPLORE_H
 #define _EXPLORE_EXPLORE_H
 
-#include "core/core.h"
-#include "sets/key.h"
+#include "api/api.h"
+#include "base/key.h"
 #include "machine.h"
 
 /* Scripts use the keys below this, so that a set's contents fit a word. */

@@ -4,9 +4,9 @@
  * the range are met. Long keys share a lead in fours, the last of which has a tail
  * of all ones. Networks are in the table below, and from there on addresses.
  */
-#include "core/shape.h"
+#include "api/shape.h"
 #include "explore.h"
-#include "sets/mix.h"
+#include "sets/hash/mix.h"
 
 u32 run_shape;
 

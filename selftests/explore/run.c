@@ -2,10 +2,10 @@
 /* One run of a scenario: from the saved state, through the threads, to the verdict. */
 #include <stdio.h>
 
+#include "api/snapshot.h"
+#include "base/pause.h"
 #include "core/body.h"
-#include "core/snapshot.h"
 #include "explore.h"
-#include "sets/pause.h"
 
 struct explore_knobs explore_knobs;
 struct counts counts;

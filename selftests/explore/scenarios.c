@@ -4,9 +4,9 @@
  * threads, and its bounds for the full and the quick search. For the scripts, see
  * script.c. A hash set puts a key into the bucket that its low bits name.
  */
+#include "base/pause.h"
 #include "explore.h"
-#include "sets/chromatic.h"
-#include "sets/pause.h"
+#include "sets/chromatic/chromatic.h"
 
 #define ALL		0
 #define BST		BIT(SNAPSET_KIND_BST)

@@ -30,11 +30,11 @@
  *	Z		put the set, and unload the module
  *	N		see that a feed's waker or the sweeper has been queued by now
  */
-#include "core/expiry.h"
-#include "core/prefixes.h"
 #include "explore.h"
-#include "sets/chromatic.h"
-#include "sets/hash.h"
+#include "ext/expiry.h"
+#include "ext/net/prefixes.h"
+#include "sets/chromatic/chromatic.h"
+#include "sets/hash/hash.h"
 
 bool skip_rebalancing;
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The invariants of each kind of set, while no call is in progress. */
-#include "core/expiry.h"
 #include "explore.h"
-#include "sets/bst.h"
-#include "sets/chromatic.h"
-#include "sets/hash.h"
+#include "ext/expiry.h"
+#include "sets/bst/bst.h"
+#include "sets/chromatic/chromatic.h"
+#include "sets/hash/hash.h"
 
 #define REQUIRE(x, what)	((x) ? (void)0 : fail("bad structure: " what))
 

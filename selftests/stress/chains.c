@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Chains and feeds: when they start and end, and what they give over many rounds. */
-#include "core/shape.h"
-#include "core/snapshot.h"
+#include "api/shape.h"
+#include "api/snapshot.h"
 #include "stress.h"
 
 #define KEYS		3000

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* When the sweeper runs and what it deletes, on a clock that the test moves. */
-#include "core/expiry.h"
+#include "ext/expiry.h"
 #include "stress.h"
 
 #define TIMED		SNAPSET_EXPIRING

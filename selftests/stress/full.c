@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a set admits can be listed, drained and restored, within the limits together. */
-#include "core/drain.h"
-#include "sets/bst.h"
+#include "api/drain.h"
+#include "sets/bst/bst.h"
 #include "stress.h"
 
 #define RAM	(4 * SZ_1M)

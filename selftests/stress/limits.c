@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each limit is met, gives its error, loses nothing, and lets go again. */
-#include "core/budget.h"
-#include "core/reclaim.h"
+#include "base/account.h"
+#include "base/reclaim.h"
 #include "stress.h"
 
 /* A view of so many fills its allocation, and one of a key more takes twice that. */

@@ -2,7 +2,7 @@
 /* Longest-prefix match: against a scan of every prefix, and beside writers. */
 #include <pthread.h>
 
-#include "core/prefixes.h"
+#include "ext/net/prefixes.h"
 #include "stress.h"
 
 #define ROUTES		(SNAPSET_KEY_NET | SNAPSET_VALUE_U64)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What random calls on small sets do not show of shapes: misuse, long walks and hashing. */
 #include "core/body.h"
-#include "sets/hash.h"
+#include "sets/hash/hash.h"
 #include "stress.h"
 
 #define COUNTERS	(SNAPSET_KEY_BYTES(16) | SNAPSET_VALUE_U64)

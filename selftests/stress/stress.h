@@ -5,8 +5,8 @@
 
 #include <shim/shim.h>
 
-#include "core/core.h"
-#include "sets/pause.h"
+#include "api/api.h"
+#include "base/pause.h"
 
 #define STRESS_THREADS	8
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# Building module/core and module/sets, unchanged, for user space.
+# Building all of the module but its ways in, unchanged, for user space.
 #
 # $(eval $(call shim-build,NAME,FLAGS)) makes the rule that compiles any X.c of
 # the checkout to build/shim/NAME/X.o, and $(call shim-objects,NAME,SOURCES)
@@ -36,7 +36,7 @@ build/shim/$1/%.o: %.c testing/shim/shim.mk $(lastword $(filter mk/%,$(MAKEFILE_
 endef
 
 # Each kernel header that the sources name becomes another name for the shim.
-$(SHIM_HEADERS): $(wildcard module/core/* module/sets/*)
+$(SHIM_HEADERS): $(shell find $(addprefix module/,base sets core ext api) -name "*.[ch]")
 	@testing/deps gcc libc6-dev liburcu-dev
 	@for header in $$(sed -n 's/^#include <\(\(linux\|asm\)\/.*\)>/\1/p' $^ | sort -u | \
 			  grep -v -e /snapset.h -e /types.h -e /errno.h -e /limits.h); do \

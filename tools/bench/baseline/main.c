@@ -6,6 +6,7 @@
  */
 #include <linux/module.h>
 
+#include "api/api.h"
 #include "baseline/baseline.h"
 
 struct bench_contestant bench_baseline[5];

@@ -8,7 +8,7 @@
 #include <linux/mm.h>
 
 #include "contestants/ours.h"
-#include "core/snapshot_list.h"
+#include "core/list.h"
 #include "core/protocol.h"
 
 /* Records that a walk hands over at a time, few enough to stay in the cache. */
@@ -134,7 +134,7 @@ static __always_inline int walk_set(struct snapset *set, struct bench_dump *dump
 			u64 *words = snapset_record_entry(snapset_record_at(records, i, layout));
 
 			if (values) {
-				/* Bytes again; see core/shape.h. */
+				/* Bytes again; see api/shape.h. */
 				cpu_to_be64s(&words[0]);
 				cpu_to_be64s(&words[1]);
 				*to++ = *words++;

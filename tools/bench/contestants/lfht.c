@@ -6,7 +6,7 @@
  */
 #include "harness/contestant.h"
 #include "places/slab.h"
-#include "sets/mix.h"
+#include "sets/hash/mix.h"
 
 #include <urcu/rculfhash.h>
 

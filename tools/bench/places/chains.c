@@ -6,7 +6,7 @@
 #include <linux/err.h>
 #include <linux/gfp.h>
 
-#include "core/core.h"
+#include "api/api.h"
 #include "harness/bench.h"
 
 #define NO_CHAINS	1

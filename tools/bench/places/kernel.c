@@ -13,9 +13,9 @@
 #include <linux/timekeeping.h>
 #include <linux/vmalloc.h>
 
+#include "api/api.h"
 #include "baseline/baseline.h"
 #include "contestants/ours.h"
-#include "core/core.h"
 #include "harness/bench.h"
 
 #define OUTPUT_BYTES	SZ_4M

@@ -6,8 +6,8 @@
  * frees take their time, and find their cache lines, on the core that retired them,
  * as they do in the kernel.
  */
+#include "api/api.h"
 #include "contestants/ours.h"
-#include "core/core.h"
 #include "places/posix.h"
 #include "places/slab.h"
 

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Replacing a set's contents in one step: build a body aside, and swing the set's
+ * pointer to it. Every operation and snapshot still at work on the old body began
+ * before the swing, and takes its place in history before it.
+ */
+#include <linux/mm.h>
+#include <linux/overflow.h>
+
+#include "api/drain.h"
+#include "api/shape.h"
+#include "base/buffer.h"
+#include "ext/expiry.h"
+
+/* Keys that may arrive during a swing without making a fetch allocate after it. */
+#define LATE_KEYS	128
+
+/**
+ * struct fetch - the memory for reading an old body
+ * @set: the set
+ * @draft: receives its entries
+ * @scratch: holds the walk's records, and then serves the sort
+ * @budget: is charged for @scratch
+ *
+ * Nothing may fail after the swing, so this is set aside before.
+ */
+struct fetch {
+	const struct snapset *set;
+	struct snapset_draft *draft;
+	void *scratch;
+	struct snapset_budget budget;
+};
+
+static size_t scratch_bytes(const struct fetch *fetch, size_t room)
+{
+	/* A record is larger than an entry, and a walk wants one more than it keeps. */
+	size_t bytes = size_add(snapset_sort_scratch(0, fetch->set->layout),
+				array_size(room + 1, snapset_record_bytes(fetch->set->layout)));
+
+	return snapset_array_cost(bytes, 1);
+}
+
+static void fetch_release(struct fetch *fetch)
+{
+	if (!IS_ERR_OR_NULL(fetch->draft))
+		snapset_view_free(&fetch->draft->view);
+	kvfree(fetch->scratch);
+	snapset_budget_release(&fetch->budget);
+	fetch->draft = NULL;
+	fetch->scratch = NULL;
+}
+
+static int fetch_allocate(struct fetch *fetch, size_t room)
+{
+	size_t bytes;
+
+	fetch_release(fetch);
+	fetch->draft = snapset_draft_create(SNAPSET_FOR_REPLACE, fetch->set->shape, room);
+	if (IS_ERR(fetch->draft))
+		return PTR_ERR(fetch->draft);
+
+	bytes = scratch_bytes(fetch, fetch->draft->room);
+	if (snapset_budget_wait(&fetch->budget, bytes))
+		return -EINTR;
+	fetch->scratch = snapset_array_alloc(bytes, 1, SNAPSET_GFP);
+	return fetch->scratch ? 0 : -ENOMEM;
+}
+
+/* Make room for @count keys and, if there is memory, for an eighth more. */
+static int fetch_prepare(struct fetch *fetch, size_t count)
+{
+	int err = fetch_allocate(fetch, count + count / 8 + 2 * LATE_KEYS);
+
+	return err && err != -EINTR ? fetch_allocate(fetch, count + LATE_KEYS) : err;
+}
+
+/* Make room for @count keys after the swing, when no limit or signal may stop it. */
+static void fetch_enlarge(struct fetch *fetch, size_t count)
+{
+	size_t bytes = scratch_bytes(fetch, count);
+
+	kvfree(fetch->scratch);
+	snapset_draft_force_room(fetch->draft, count);
+	snapset_budget_charge(&fetch->budget, bytes - fetch->budget.bytes);
+	fetch->scratch = snapset_array_alloc_nofail(bytes, 1);
+}
+
+/*
+ * Exchange *@body with the set's body. With @fetch, do so only just after seeing
+ * that very body fit in it.
+ */
+static int swing(struct snapset *set, struct snapset_body **body, struct fetch *fetch)
+{
+	for (;;) {
+		struct snapset_body *old;
+		bool fits, swung = false;
+		size_t count;
+		int err;
+
+		if (fatal_signal_pending(current))
+			return -EINTR;
+
+		rcu_read_lock();
+		old = rcu_dereference(set->body);
+		count = fetch ? snapset_body_count(old) : 0;
+		fits = !fetch || (fetch->draft && count + LATE_KEYS <= fetch->draft->room);
+		if (fits) {
+			snapset_pause(SNAPSET_AT_REPLACE, 0);
+			/* Publishes the new body to rcu_dereference(). */
+			swung = unrcu_pointer(cmpxchg(&set->body, RCU_INITIALIZER(old),
+						      RCU_INITIALIZER(*body))) == old;
+		}
+		rcu_read_unlock();
+
+		if (swung) {
+			*body = old;
+			return 0;
+		}
+		err = fits ? 0 : fetch_prepare(fetch, count);
+		if (err)
+			return err;
+	}
+}
+
+/* Read a body that has been swung out. */
+static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body *body)
+{
+	const struct snapset_layout layout = body->layout;
+	struct snapset_walk walk = { .layout = layout, .range = SNAPSET_ALL_KEYS };
+	unsigned int words = snapset_entry_words(layout);
+	struct snapset_draft *draft = fetch->draft;
+	struct snapset_record *records;
+	size_t i, count;
+
+	/* Updates that found the old body end here, and its count is then exact. */
+	synchronize_rcu();
+	count = snapset_body_count(body);
+	if (count > draft->room)
+		fetch_enlarge(fetch, count);
+
+	records = fetch->scratch;
+	walk.next = records;
+	walk.end = snapset_record_at(records, count + 1, layout);
+	do {
+		snapset_walk_slice(body, &walk);
+	} while (!walk.done && !WARN_ON_ONCE(walk.full));
+	if (WARN_ON_ONCE(snapset_records_between(records, walk.next, layout) < count))
+		count = snapset_records_between(records, walk.next, layout);
+
+	for (i = 0; i < count; i++) {
+		snapset_copy_words(draft->entries + i * words, snapset_record_entry(records),
+				   words);
+		records = snapset_record_at(records, 1, layout);
+		snapset_resched(i + 1);
+	}
+	if (!body->ops->ordered)
+		snapset_sort_with(draft->entries, count, layout, fetch->scratch);
+	fetch->draft = NULL;
+	return snapset_draft_finish(draft, count);
+}
+
+/* Sort @entries, with an empty @budget for the scratch. Returns 0, -ENOMEM or -EINTR. */
+static int sort_within(struct snapset_budget *budget, u64 *entries, size_t count,
+		       struct snapset_layout layout)
+{
+	int err = snapset_budget_wait(budget, snapset_sort_bytes(count, layout));
+
+	err = err ?: snapset_sort(entries, count, layout);
+	snapset_budget_release(budget);
+	return err;
+}
+
+/* Keep the last of each key's sorted entries, and return how many are left or -EINTR. */
+static ssize_t drop_repeats(u64 *entries, size_t count, struct snapset_layout layout)
+{
+	unsigned int words = snapset_entry_words(layout);
+	const u64 *entry = entries;
+	size_t i, kept = 0;
+
+	for (i = 1; i <= count; i++, entry += words) {
+		if (i == count || snapset_key_less(snapset_key_at(entry),
+						   snapset_key_at(entry + words), layout.tail))
+			snapset_copy_words(entries + kept++ * words, entry, words);
+		if (!snapset_resched(i))
+			return -EINTR;
+	}
+	return kept;
+}
+
+/* As snapset_kv_replace(). With @charge, the old contents go on counting by that much. */
+int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t count,
+			  struct snapset_view **old, long *charge)
+{
+	struct fetch fetch = {
+		.set = set,
+		.budget.account = snapset_current_account(SNAPSET_FOR_REPLACE),
+	};
+	struct snapset_body *body;
+	ssize_t distinct;
+	int err;
+
+	might_sleep();
+	distinct = snapset_check_shape(set, shape) ?:
+		   snapset_entries_import(shape, set->timeout, entries, count) ?:
+		   sort_within(&fetch.budget, entries, count, set->layout) ?:
+		   drop_repeats(entries, count, set->layout);
+	if (distinct < 0)
+		return snapset_refuse(set, distinct);
+	if (distinct > set->max_keys)
+		return -ENOSPC;
+
+	body = snapset_body_create(set, entries, distinct);
+	if (IS_ERR(body))
+		return snapset_refuse(set, PTR_ERR(body));
+	err = swing(set, &body, old ? &fetch : NULL);
+	snapset_expiry_stop(body->expiry);
+	if (!err) {
+		snapset_pause(SNAPSET_AT_REPLACED, 0);
+		atomic64_inc(&set->replaces);
+		snapset_wake_feeds(snapset_queue_of(set));
+		if (old)
+			*old = fetch_read(&fetch, body);
+		if (charge)
+			*charge = snapset_body_take_charge(body);
+	}
+	fetch_release(&fetch);
+	snapset_body_put(body);
+	return snapset_refuse(set, err);
+}
+
+/**
+ * snapset_kv_replace - change a set's whole contents in one atomic step
+ * @set: the set
+ * @shape: its shape
+ * @entries: the new contents, in any order; of those with one key, the last counts.
+ *	The array is aligned as a u64, is used as working space, and is still the
+ *	caller's to free.
+ * @count: number of entries; 0 clears the set
+ * @old: if not NULL, receives the old contents in ascending order, to be freed
+ *	with snapset_view_free(). That takes a grace period.
+ *
+ * Every other call sees either all the old contents or all the new. With @old no
+ * update is lost: each is either in that view or applied to the new contents.
+ *
+ * Context: Process context. May sleep. Only fatal signals interrupt it.
+ * Return: 0; or, with the set unchanged, -ENOSPC if there are more distinct keys
+ * than it may hold, -EMEDIUMTYPE, -EINVAL, -ENOMEM, -ENOBUFS if the views of replaces
+ * hold too much memory (root's are counted apart from other users'), or -EINTR if the
+ * caller was killed.
+ */
+int snapset_kv_replace(struct snapset *set, u32 shape, void *entries, size_t count,
+		       struct snapset_view **old)
+{
+	return snapset_exchange_body(set, shape, entries, count, old, NULL);
+}
+
+/**
+ * snapset_replace - change the whole contents of a set of u64 keys in one atomic step
+ * @set: the set
+ * @keys: the new contents, as the entries of snapset_kv_replace()
+ * @count: number of keys; 0 clears the set
+ * @old: as for snapset_kv_replace()
+ *
+ * Context: Process context. May sleep. Only fatal signals interrupt it.
+ * Return: As for snapset_kv_replace().
+ */
+int snapset_replace(struct snapset *set, u64 *keys, size_t count, struct snapset_view **old)
+{
+	return snapset_kv_replace(set, 0, keys, count, old);
+}

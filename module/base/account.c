@@ -1,0 +1,103 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Accounts, and the working memory of snapshots and replaces. See budget.h. */
+#include <linux/cred.h>
+#include <linux/minmax.h>
+#include <linux/sizes.h>
+
+#include "base/account.h"
+#include "base/reclaim.h"
+
+/* So much is free: short ranges neither wait nor write a module-wide counter. */
+#define ALLOWANCE	SZ_16K
+
+/* Two for each purpose, of which the second is root's. */
+static struct snapset_account accounts[4];
+/* For the states and logs of chains, which serve everyone. */
+static struct snapset_account chains;
+
+static bool is_roots(const struct snapset_account *account)
+{
+	return (account - accounts) % 2;
+}
+
+/* The caller pays, not the opener: root may have handed its descriptor on. */
+struct snapset_account *snapset_current_account(enum snapset_purpose purpose)
+{
+	return &accounts[2 * purpose + uid_eq(current_euid(), GLOBAL_ROOT_UID)];
+}
+
+struct snapset_account *snapset_chain_account(void)
+{
+	return &chains;
+}
+
+/* Fill in the view_bytes, work_bytes, log_bytes and chain_bytes of @usage. */
+void snapset_accounts_read(struct snapset_usage *usage)
+{
+	unsigned int i;
+
+	usage->view_bytes = 0;
+	usage->work_bytes = 0;
+	usage->log_bytes = 0;
+	usage->chain_bytes = atomic_long_read(&chains.view_bytes) +
+			     atomic_long_read(&chains.log_bytes);
+	for (i = 0; i < ARRAY_SIZE(accounts); i++) {
+		usage->view_bytes += atomic_long_read(&accounts[i].view_bytes);
+		usage->work_bytes += atomic_long_read(&accounts[i].work_bytes);
+		usage->log_bytes += atomic_long_read(&accounts[i].log_bytes);
+	}
+}
+
+static size_t beyond_allowance(size_t bytes)
+{
+	return bytes > ALLOWANCE ? bytes - ALLOWANCE : 0;
+}
+
+/* Add @bytes. Returns false if the caller should not allocate them, but release @budget. */
+bool snapset_budget_charge(struct snapset_budget *budget, size_t bytes)
+{
+	size_t more = beyond_allowance(budget->bytes + bytes) - beyond_allowance(budget->bytes);
+	struct snapset_account *account = budget->account;
+
+	budget->bytes += bytes;
+	if (!more || atomic_long_add_return(more, &account->work_bytes) <=
+		     READ_ONCE(snapset_limits.work_bytes))
+		return true;
+	if (!budget->overdrawn)
+		budget->overdrawn = !xchg(&account->overdrawn, 1);
+	return budget->overdrawn;
+}
+
+/* Charge an empty @budget, sleeping until that is allowed. Returns 0 or -EINTR. */
+int snapset_budget_wait(struct snapset_budget *budget, size_t bytes)
+{
+	while (!snapset_budget_charge(budget, bytes)) {
+		snapset_budget_release(budget);
+		if (!snapset_nap())
+			return -EINTR;
+	}
+	return 0;
+}
+
+/*
+ * Leave what @from holds for someone else to release, through the empty @to. That may
+ * be another user's stalled task, for whom root's next overdraft must not wait.
+ */
+void snapset_budget_move(struct snapset_budget *to, struct snapset_budget *from)
+{
+	to->account = from->account;
+	swap(to->bytes, from->bytes);
+	if (!is_roots(from->account))
+		swap(to->overdrawn, from->overdrawn);
+}
+
+/* Give back all that @budget holds, which leaves it empty. */
+void snapset_budget_release(struct snapset_budget *budget)
+{
+	if (beyond_allowance(budget->bytes))
+		atomic_long_sub(beyond_allowance(budget->bytes), &budget->account->work_bytes);
+	if (budget->overdrawn)
+		WRITE_ONCE(budget->account->overdrawn, 0);
+	budget->bytes = 0;
+	budget->overdrawn = false;
+}

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Who pays for views, working memory and logs.
+ *
+ * There are four accounts: for root's snapshots, for root's replaces, and for those
+ * of all other users. Each has the limits to itself, so no reader can starve a
+ * writer, and no user can starve root. Shares of one limit would not do, as a single
+ * view may need most of it.
+ *
+ * Past the limit on working memory, one call at a time may go on, so that a set of
+ * any size can be listed; the others give up what they hold and try again later.
+ */
+#ifndef _SNAPSET_BUDGET_H
+#define _SNAPSET_BUDGET_H
+
+#include <linux/atomic.h>
+#include <linux/cache.h>
+
+#include "api/api.h"
+
+enum snapset_purpose {
+	SNAPSET_FOR_SNAPSHOT,
+	SNAPSET_FOR_REPLACE,
+};
+
+/**
+ * struct snapset_account - the memory of one class of calls
+ * @view_bytes: in views
+ * @work_bytes: in the budgets of calls in progress
+ * @log_bytes: in the logs of the collectors that its snapshots installed
+ * @overdrawn: one of its budgets may pass the limit
+ */
+struct snapset_account {
+	atomic_long_t view_bytes;
+	atomic_long_t work_bytes;
+	atomic_long_t log_bytes;
+	int overdrawn;
+} ____cacheline_aligned;
+
+/**
+ * struct snapset_budget - the working memory of one call
+ * @account: where it is charged
+ * @bytes: how much
+ * @overdrawn: it is the one that may pass the limit
+ * @published: it pays for a snapshot-list that other iterators may be using
+ */
+struct snapset_budget {
+	struct snapset_account *account;
+	size_t bytes;
+	bool overdrawn;
+	bool published;
+};
+
+struct snapset_account *snapset_current_account(enum snapset_purpose purpose);
+struct snapset_account *snapset_chain_account(void);
+void snapset_accounts_read(struct snapset_usage *usage);
+
+bool snapset_budget_charge(struct snapset_budget *budget, size_t bytes);
+int snapset_budget_wait(struct snapset_budget *budget, size_t bytes);
+void snapset_budget_move(struct snapset_budget *to, struct snapset_budget *from);
+void snapset_budget_release(struct snapset_budget *budget);
+
+#endif /* _SNAPSET_BUDGET_H */
