@@ -124,7 +124,7 @@ static void list_and_destroy(struct kunit *test, u64 first, u64 last)
 
 	snapset_read_usage(&before);
 	set_drop(test, set);
-	snapset_core_drain();
+	snapset_core_flush();
 	snapset_read_usage(&after);
 	KUNIT_EXPECT_GT(test, before.set_bytes, DEEP * sizeof(struct snapset_item));
 	KUNIT_EXPECT_EQ(test, after.set_bytes, 0);

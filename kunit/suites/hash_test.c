@@ -146,7 +146,7 @@ static void freed_items_are_not_reached_through_the_old_table(struct kunit *test
 
 	begin_resize(test, set);
 	EXPECT_CALL(test, DELETE(set, 1), true);
-	snapset_core_drain();
+	snapset_core_flush();
 	for (key = 1; key <= 8 * KEYS; key++)
 		EXPECT_CALL(test, LOOKUP(set, key), key > 1 && key <= KEYS);
 	EXPECT_RUN(test, set_list(set), 2, KEYS - 1);

@@ -42,7 +42,7 @@ static void a_view_outlives_its_set(struct kunit *test)
 	set_fill(test, set, 1, 3);
 	view = set_list(set);
 	set_drop(test, set);
-	snapset_core_drain();
+	snapset_core_flush();
 	EXPECT_RUN(test, view, 1, 3);
 }
 
@@ -111,7 +111,7 @@ static void over_the_quota_a_set_can_only_shrink(struct kunit *test)
 	u64 count = 0;
 	int ret;
 
-	snapset_core_drain();
+	snapset_core_flush();
 	WRITE_ONCE(snapset_limits.set_bytes, SZ_16K);
 	do {
 		/* Scattered, for the BST's sake. */
@@ -138,7 +138,7 @@ static void a_flood_of_retired_memory_is_stemmed(struct kunit *test)
 	struct snapset_usage usage;
 	int i, ret = 1;
 
-	snapset_core_drain();
+	snapset_core_flush();
 	WRITE_ONCE(snapset_limits.retired_bytes, SZ_1K);
 
 	/* Nothing is freed meanwhile, and a writer that may not sleep is refused. */

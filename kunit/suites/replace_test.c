@@ -80,7 +80,7 @@ static void readers_see_all_the_old_until_the_swing_and_then_none(struct kunit *
 	EXPECT_SNAPSHOT(test, replacer, A);
 
 	/* The old contents last for as long as an iterator is in them. */
-	snapset_core_drain();
+	snapset_core_flush();
 	EXPECT_SNAPSHOT(test, iterator, A);
 }
 

@@ -113,7 +113,7 @@ static void the_last_reference_may_be_dropped_there(struct kunit *test)
 
 	set_fill(test, set, 1, 100);
 	EXPECT_IN_SOFTIRQ(test, put_set, set, 0, 0);
-	snapset_core_drain();
+	snapset_core_flush();
 	snapset_read_usage(&usage);
 	KUNIT_EXPECT_EQ(test, usage.set_bytes, 0);
 	KUNIT_EXPECT_EQ(test, usage.retired_bytes, 0);

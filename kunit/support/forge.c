@@ -77,7 +77,7 @@ int forge_migrate(struct snapset *set, unsigned int index)
 int forge_sweep(struct snapset *set)
 {
 	struct snapset_op op = {};
-	int err = snapset_hash_sweep(set_body(set)->root, &op);
+	int err = snapset_hash_migrate_all(set_body(set)->root, &op);
 
 	forge_account(set, &op, 0);
 	return err;

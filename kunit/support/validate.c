@@ -194,7 +194,7 @@ static bool unmigrated_slots_have_a_predecessor(const struct census *census)
 
 	for (index = 0; index < 1U << head->bits; index++)
 		if (head->slots[index] == SNAPSET_BUCKET_UNMIGRATED &&
-		    (!census->pred || index < head->swept))
+		    (!census->pred || index < head->migrated))
 			return false;
 	return true;
 }

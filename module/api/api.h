@@ -1,68 +1,41 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the core offers the rest of the module beyond <linux/snapset.h>. */
-#ifndef _SNAPSET_CORE_H
-#define _SNAPSET_CORE_H
+/* What the device and /proc get beyond <linux/snapset.h>. */
+#ifndef _SNAPSET_API_H
+#define _SNAPSET_API_H
 
 #include <linux/snapset.h>
 
-/**
- * struct snapset_limits - module-wide limits, read with READ_ONCE() at each use
- * @max_keys: capacity of a set created with none
- * @set_bytes: memory of all sets together; past it, growth fails with -ENOMEM
- * @view_bytes: memory of the views of one account (see budget.h); past it, taking
- *	one fails with -ENOBUFS
- * @work_bytes: working memory of one account's calls in progress; past it, they go
- *	one at a time
- * @log_bytes: memory of one account's report logs; past it, snapshots restart
- * @chain_bytes: memory of the states that chains keep; past it, snapshots walk
- * @retired_bytes: memory that one CPU may have waiting for a grace period
- *	before its writers are throttled
- *
- * snapset_core_init() replaces each zero with a default that suits the machine.
- */
-struct snapset_limits {
-	unsigned long max_keys;
-	unsigned long set_bytes;
-	unsigned long view_bytes;
-	unsigned long work_bytes;
-	unsigned long log_bytes;
-	unsigned long chain_bytes;
-	unsigned long retired_bytes;
-};
+#include "base/array.h"
+#include "base/buffer.h"
+#include "sets/kinds.h"
 
-extern struct snapset_limits snapset_limits;
+struct snapset_drained;
 
-/**
- * struct snapset_usage - memory in use, module-wide
- * @set_bytes: in sets, to within a small batch for each CPU and set
- * @view_bytes: in views
- * @work_bytes: in snapshots and replaces in progress
- * @log_bytes: in report logs
- * @chain_bytes: in the states and logs of chains
- * @retired_bytes: waiting for a grace period, on all CPUs
- */
-struct snapset_usage {
-	unsigned long set_bytes;
-	unsigned long view_bytes;
-	unsigned long work_bytes;
-	unsigned long log_bytes;
-	unsigned long chain_bytes;
-	unsigned long retired_bytes;
-};
-
+/* init.c */
 int snapset_core_init(void);
 void snapset_core_exit(void);
-void snapset_core_drain(void);
+void snapset_core_flush(void);
 void snapset_read_usage(struct snapset_usage *usage);
 
-const char *snapset_kind_name(u32 kind);
-int snapset_kind_parse(const char *name);
+/* shape.c */
+bool snapset_shape_valid(u32 shape);
 
-int snapset_refuse(struct snapset *set, int err);
-u32 snapset_limit_met(const struct snapset *set);
+/* set.c */
 int snapset_check_shape(const struct snapset *set, u32 shape);
 int snapset_check_op(const struct snapset *set, u32 shape, u32 op, bool has_old);
+int snapset_refuse(struct snapset *set, int err);
+u32 snapset_limit_met(const struct snapset *set);
+struct snapset *snapset_add_pin(struct snapset *set);
+bool snapset_is_pinned(const struct snapset *set);
+
+/* batch.c */
 int snapset_apply(struct snapset *set, u32 op, const u64 *entries, void *old, u8 *results,
 		  unsigned int count, unsigned int *done);
 
-#endif /* _SNAPSET_CORE_H */
+/* drain.c */
+struct snapset_drained *snapset_drain(struct snapset *set, u32 shape, u32 flags,
+				      struct snapset_view **view);
+void snapset_drain_ack(struct snapset_drained *drained);
+void snapset_drain_end(struct snapset_drained *drained);
+
+#endif /* _SNAPSET_API_H */

@@ -7,7 +7,7 @@
 #include <linux/jiffies.h>
 #include <linux/minmax.h>
 
-#include "core/protocol.h"
+#include "api/ops.h"
 
 /* The most keys in a run. Tests lower it. */
 #ifndef SNAPSET_RUN_KEYS
@@ -33,7 +33,7 @@ static __always_inline unsigned int run(struct snapset *set, u32 shape,
 					struct snapset_layout layout, u32 what, const u64 *entries,
 					void *old, u8 *results, unsigned int count)
 {
-	struct snapset_store store = { what, GFP_KERNEL };
+	struct snapset_store store = { what, GFP_KERNEL, &set->quota };
 	struct snapset_op op = { .layout = layout };
 	unsigned long start = jiffies;
 	u64 words[SNAPSET_KEY_WORDS];
@@ -52,25 +52,16 @@ static __always_inline unsigned int run(struct snapset *set, u32 shape,
 		op.tail = key.tail;
 		store.value = entries + 1 + layout.tail;
 		store.old = old ? old + done * layout.value_size : NULL;
-		if (unlikely(!snapset_key_valid(shape, entries)))
-			ret = -EINVAL;
-		else if (what == SNAPSET_OP_LOOKUP)
-			ret = look_up_key(body, layout, key, store.old);
-		else if (what == SNAPSET_OP_DELETE)
-			ret = delete_key(body, layout, &op, store.old);
-		else if (shape & SNAPSET_EXPIRING &&
-			 !store_timeout(&store, set, timeout_of(shape, entries)))
-			ret = -EINVAL;
-		else
-			ret = store_key(set, body, layout, &op, &store);
+		ret = snapset_check_entry(&store, set, shape, entries, timeout_of(shape, entries)) ?:
+		      snapset_dispatch(body, layout, &op, &store);
 		if (unlikely(ret < 0))
 			break;
 		if (results)
 			results[done] = ret;
 		entries += snapset_entry_words(layout);
 	} while (++done < count && may_go_on(set, body, &op, start));
-	finish(body, &op, GFP_KERNEL);
-	store_free(&store);
+	snapset_body_unlock(body, &op, GFP_KERNEL);
+	snapset_store_free(&store);
 	return done;
 }
 

@@ -7,8 +7,8 @@
 #include <linux/log2.h>
 #include <linux/math64.h>
 
-#include "api/drain.h"
-#include "api/shape.h"
+#include "api/ops.h"
+#include "api/replace.h"
 
 /**
  * struct snapset_drained - what a drain has taken
@@ -60,7 +60,7 @@ static void put_back(struct work_struct *work)
 					   life_left(drained, entry));
 			atomic_long_sub(share, &snapset_set_bytes);
 			drained->charge -= share;
-			atomic_long_dec(&drained->set->drained);
+			atomic_long_dec(&drained->set->quota.drained);
 			drained->owed--;
 			cond_resched();
 		}
@@ -101,7 +101,7 @@ struct snapset_drained *snapset_drain(struct snapset *set, u32 shape, u32 flags,
 	drained->op = sum ? SNAPSET_OP_ADD : SNAPSET_OP_INSERT;
 	drained->taken = snapset_clock();
 	drained->owed = drained->view->count;
-	atomic_long_add(drained->owed, &set->drained);
+	atomic_long_add(drained->owed, &set->quota.drained);
 	return drained;
 }
 
@@ -113,7 +113,7 @@ struct snapset_drained *snapset_drain(struct snapset *set, u32 shape, u32 flags,
  */
 void snapset_drain_ack(struct snapset_drained *drained)
 {
-	atomic_long_sub(xchg(&drained->owed, 0), &drained->set->drained);
+	atomic_long_sub(xchg(&drained->owed, 0), &drained->set->quota.drained);
 	atomic_long_sub(xchg(&drained->charge, 0), &snapset_set_bytes);
 }
 

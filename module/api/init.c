@@ -1,20 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Starting and stopping the core, and its module-wide limits. */
-#include <linux/cpumask.h>
+/* Starting and stopping all that is below the ways in. */
 #include <linux/minmax.h>
-#include <linux/mm.h>
-#include <linux/sizes.h>
 
+#include "api/api.h"
+#include "base/wake.h"
 #include "core/body.h"
-#include "core/collector.h"
-
-struct snapset_limits snapset_limits __read_mostly;
-
-static void set_default(unsigned long *limit, unsigned long value)
-{
-	if (!*limit)
-		*limit = value;
-}
 
 /**
  * snapset_core_init - get ready to create sets
@@ -24,23 +14,10 @@ static void set_default(unsigned long *limit, unsigned long value)
  */
 int snapset_core_init(void)
 {
-	/* A 32-bit kernel has at most 1 GiB for itself, whatever the machine has. */
-	unsigned long reach = BITS_PER_LONG == 32 ? SZ_1G : LONG_MAX;
-	unsigned long ram = min(totalram_pages(), reach / PAGE_SIZE) * PAGE_SIZE;
-	/* Sets count the bytes that they ask for, which kmalloc() may round up a lot. */
-	size_t padding = kmalloc_size_roundup(32) / 32;
 	int err;
 
-	set_default(&snapset_limits.max_keys, 1UL << 26);
-	set_default(&snapset_limits.set_bytes, ram / 16 * 9 / padding);
-	set_default(&snapset_limits.view_bytes, ram / 8);
-	set_default(&snapset_limits.work_bytes, ram / 16);
-	set_default(&snapset_limits.log_bytes, ram / 32);
-	set_default(&snapset_limits.chain_bytes, ram / 32);
-	set_default(&snapset_limits.retired_bytes,
-		    clamp_t(unsigned long, ram / 64 / num_possible_cpus(), SZ_256K, SZ_32M));
-
-	snapset_queues_init();
+	snapset_limits_init();
+	snapset_waiters_init();
 	err = snapset_kinds_init();
 	if (err)
 		return err;
@@ -58,7 +35,7 @@ static void flush_once(void)
 }
 
 /**
- * snapset_core_drain - wait until no background work is left
+ * snapset_core_flush - wait until no background work is left
  *
  * Work comes in stages, and each queues only for itself and for later ones:
  *
@@ -70,7 +47,7 @@ static void flush_once(void)
  *
  * Context: Process context, with no calls on any set in progress. Sleeps.
  */
-void snapset_core_drain(void)
+void snapset_core_flush(void)
 {
 	do {
 		flush_once();
@@ -90,11 +67,11 @@ void snapset_core_exit(void)
 {
 	struct snapset_usage usage;
 
-	/* Until then a sweeper can queue a rehash, which a drain in progress would miss. */
+	/* Until then a sweeper can queue a rehash, which a flush in progress would miss. */
 	synchronize_rcu();
 	/* Freeing a huge set can take so long that one unbroken wait would count as hung. */
 	snapset_wait_for_memory();
-	snapset_core_drain();
+	snapset_core_flush();
 	snapset_read_usage(&usage);
 	WARN_ON_ONCE(atomic_long_read(&snapset_set_bytes) || usage.view_bytes ||
 		     usage.work_bytes || usage.log_bytes || usage.chain_bytes ||

@@ -1,34 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Operations on one key, each in a read-side section of its own. See protocol.h. */
+/* Operations on one key, each in a read-side section of its own. See core/protocol.h. */
 #include <linux/sched/mm.h>
 #include <linux/sizes.h>
 
-#include "api/drain.h"
-#include "core/protocol.h"
+#include "api/ops.h"
 
 /* More than a link takes, even one that splits a leaf. */
 #define INSERT_BYTES	SZ_1K
 
-/* Make the report that another thread's update may still owe. */
-noinline void snapset_help_report(struct snapset_body *body, struct snapset_item *item,
-				  struct snapset_cell *cell, bool marked)
-{
-	/* A helper adds one report to another's update, and is not slowed for it. */
-	struct snapset_op op = {};
-
-	if (marked && snapset_phase(snapset_cell_state(cell)) == SNAPSET_GONE)
-		return;
-	/* B2: the link, swap or mark before the collector; pairs with snapset_collector_enter(). */
-	smp_mb();
-	if (marked)
-		report_delete(body, &op, item, cell);
-	else
-		report_insert(body, &op, item, cell);
-}
-
-/* One read-side section's try at a store. */
-static __always_inline int try_store(struct snapset *set, struct snapset_layout layout,
-				     struct snapset_key key, struct snapset_store *store)
+/* One read-side section's try. */
+static __always_inline int try_update(struct snapset *set, struct snapset_layout layout,
+				      struct snapset_key key, struct snapset_store *store)
 {
 	struct snapset_op op __uninitialized;
 	struct snapset_body *body;
@@ -37,8 +19,8 @@ static __always_inline int try_store(struct snapset *set, struct snapset_layout 
 	snapset_op_init(&op, layout, key);
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
-	ret = store_key(set, body, layout, &op, store);
-	finish(body, &op, store->gfp);
+	ret = snapset_dispatch(body, layout, &op, store);
+	snapset_body_unlock(body, &op, store->gfp);
 	return ret;
 }
 
@@ -64,67 +46,40 @@ static noinline int store_slowly(struct snapset *set, struct snapset_key key,
 	store.gfp |= __GFP_HIGH;
 	for (;;) {
 		ret = -ENOMEM;
-		if (store_alloc(&store, set->layout, true, patient) && make_room(patient))
-			ret = try_store(set, set->layout, key, &store);
-		if (ret == -EBUSY && may_sleep(patient) && snapset_nap())
+		if (snapset_store_alloc(&store, set->layout, true, patient) && make_room(patient))
+			ret = try_update(set, set->layout, key, &store);
+		if (ret == -EBUSY && snapset_may_sleep(patient) && snapset_nap())
 			continue;
-		if ((ret != -ENOMEM && ret != -EDQUOT) || waited || !may_sleep(patient) ||
+		if ((ret != -ENOMEM && ret != -EDQUOT) || waited || !snapset_may_sleep(patient) ||
 		    !snapset_wait_for_memory())
 			break;
 		waited = true;
 	}
-	store_free(&store);
+	snapset_store_free(&store);
 	return ret;
 }
 
-/*
- * An update that cannot sleep runs on top of whichever task was there, which must not pay
- * for it. So the set's creator does. Returns what to pass to stop_charging().
- */
-static __always_inline struct mem_cgroup *start_charging(const struct snapset *set, gfp_t gfp)
+static __always_inline int update_one(struct snapset *set, struct snapset_layout layout,
+				      struct snapset_key key, struct snapset_store store)
 {
-	return gfpflags_allow_blocking(gfp) ? NULL : set_active_memcg(set->memcg);
-}
-
-static __always_inline void stop_charging(struct mem_cgroup *outer, gfp_t gfp)
-{
-	if (!gfpflags_allow_blocking(gfp))
-		set_active_memcg(outer);
-}
-
-static __always_inline int store_one(struct snapset *set, struct snapset_layout layout,
-				     struct snapset_key key, struct snapset_store store)
-{
-	struct mem_cgroup *outer = start_charging(set, store.gfp);
+	bool blocks = gfpflags_allow_blocking(store.gfp);
+	struct mem_cgroup *outer = NULL;
 	int ret;
 
-	might_sleep_if(gfpflags_allow_blocking(store.gfp));
+	might_sleep_if(blocks);
 	store.gfp &= GFP_KERNEL | GFP_ATOMIC;
-	ret = try_store(set, layout, key, &store);
-	stop_charging(outer, store.gfp);
-	if (unlikely(ret < 0) && ret != -ENOSPC && gfpflags_allow_blocking(store.gfp))
+	store.quota = &set->quota;
+	/* This may run on top of whichever task was there, so the set's creator pays. */
+	if (!blocks)
+		outer = set_active_memcg(set->memcg);
+	ret = try_update(set, layout, key, &store);
+	if (!blocks)
+		set_active_memcg(outer);
+	if (unlikely(ret < 0) && ret != -ENOSPC && blocks)
 		ret = store_slowly(set, key, store);
 	else
-		store_free(&store);
+		snapset_store_free(&store);
 	return likely(ret >= 0) ? ret : snapset_refuse(set, ret);
-}
-
-static __always_inline bool delete_one(struct snapset *set, struct snapset_layout layout,
-				       struct snapset_key key, void *old, gfp_t gfp)
-{
-	struct mem_cgroup *outer = start_charging(set, gfp);
-	struct snapset_op op __uninitialized;
-	struct snapset_body *body;
-	bool removed;
-
-	might_sleep_if(gfpflags_allow_blocking(gfp));
-	snapset_op_init(&op, layout, key);
-	rcu_read_lock();
-	body = rcu_dereference(set->body);
-	removed = delete_key(body, layout, &op, old);
-	finish(body, &op, gfp);
-	stop_charging(outer, gfp);
-	return removed;
 }
 
 static __always_inline bool look_up_one(struct snapset *set, struct snapset_layout layout,
@@ -133,7 +88,8 @@ static __always_inline bool look_up_one(struct snapset *set, struct snapset_layo
 	bool found;
 
 	rcu_read_lock();
-	found = look_up_key(rcu_dereference(set->body), layout, key, value);
+	found = snapset_value_read(value, layout,
+				   snapset_contains_key(rcu_dereference(set->body), layout, key));
 	rcu_read_unlock();
 	return found;
 }
@@ -157,8 +113,8 @@ int snapset_insert(struct snapset *set, u64 key, gfp_t gfp)
 {
 	if (unlikely(set->shape))
 		return -EMEDIUMTYPE;
-	return store_one(set, SNAPSET_PLAIN, (struct snapset_key){ key },
-			 (struct snapset_store){ SNAPSET_OP_INSERT, gfp });
+	return update_one(set, SNAPSET_PLAIN, (struct snapset_key){ key },
+			  (struct snapset_store){ SNAPSET_OP_INSERT, gfp });
 }
 
 /**
@@ -176,7 +132,8 @@ int snapset_insert(struct snapset *set, u64 key, gfp_t gfp)
 bool snapset_delete(struct snapset *set, u64 key, gfp_t gfp)
 {
 	return likely(!set->shape) &&
-	       delete_one(set, SNAPSET_PLAIN, (struct snapset_key){ key }, NULL, gfp);
+	       update_one(set, SNAPSET_PLAIN, (struct snapset_key){ key },
+			  (struct snapset_store){ SNAPSET_OP_DELETE, gfp });
 }
 
 /**
@@ -218,6 +175,34 @@ int snapset_kv_lookup(struct snapset *set, u32 shape, const void *key, void *val
 }
 
 /**
+ * snapset_kv_peek - snapset_kv_lookup() for where nothing may be allocated
+ * @set: the set
+ * @shape: its shape
+ * @key: the key, at any alignment
+ * @value: NULL, or receives the value if the key is there
+ *
+ * An answer is as linearizable as any other, and no snapshot is disturbed.
+ *
+ * Context: Any context in which RCU is watching, NMI included.
+ * Return: As for snapset_kv_lookup(), or -EBUSY if an update of that very key is in
+ * progress and does not move on, while the set has a snapshot, a chain or a feed.
+ */
+int snapset_kv_peek(struct snapset *set, u32 shape, const void *key, void *value)
+{
+	u64 words[SNAPSET_KEY_WORDS];
+	struct snapset_cell *cell;
+
+	if (set->shape != shape || !snapset_key_valid(shape, key))
+		return snapset_check_shape(set, shape) ?: -EINVAL;
+	rcu_read_lock();
+	cell = snapset_peek_key(rcu_dereference(set->body), snapset_key_import(shape, words, key));
+	if (!IS_ERR(cell))
+		snapset_value_read(value, set->layout, cell);
+	rcu_read_unlock();
+	return IS_ERR(cell) ? PTR_ERR(cell) : !!cell;
+}
+
+/**
  * snapset_kv_update_timeout - store, add to or delete an entry, atomically
  * @set: the set
  * @shape: its shape
@@ -241,34 +226,25 @@ int snapset_kv_lookup(struct snapset *set, u32 shape, const void *key, void *val
 int snapset_kv_update_timeout(struct snapset *set, u32 shape, u32 op, const void *key,
 			      const void *value, void *old, u64 timeout, gfp_t gfp)
 {
-	struct snapset_store store = { op, gfp, value, old };
+	struct snapset_store store = { op, gfp, .value = value, .old = old };
 	u64 words[SNAPSET_KEY_WORDS] __uninitialized;
-	int err = snapset_check_op(set, shape, op, old);
-	struct snapset_key imported;
+	int err = snapset_check_op(set, shape, op, old) ?:
+		  snapset_check_entry(&store, set, shape, key, timeout);
 
 	if (unlikely(err))
 		return err;
-	if (op == SNAPSET_OP_LOOKUP)
-		return snapset_kv_lookup(set, shape, key, old);
-	if (unlikely(!snapset_key_valid(shape, key)))
-		return -EINVAL;
-	imported = snapset_key_import(shape, words, key);
-	if (op == SNAPSET_OP_DELETE)
-		return delete_one(set, set->layout, imported, old, gfp);
-	if (shape & SNAPSET_EXPIRING ? !store_timeout(&store, set, timeout) : timeout)
-		return shape & SNAPSET_EXPIRING ? -EINVAL : -EMEDIUMTYPE;
-	return store_one(set, set->layout, imported, store);
+	return update_one(set, set->layout, snapset_key_import(shape, words, key), store);
 }
 
 /**
  * snapset_kv_update - store, add to or delete an entry, with the set's default life if any
- * @set: as for snapset_kv_update_timeout()
- * @shape: likewise
- * @op: likewise
- * @key: likewise
- * @value: likewise
- * @old: likewise
- * @gfp: likewise
+ * @set: the set
+ * @shape: its shape
+ * @op: SNAPSET_OP_*
+ * @key: the key, at any alignment
+ * @value: the value to store or add, or NULL for zeros
+ * @old: NULL, or receives the value that the key had; see snapset_kv_update_timeout()
+ * @gfp: as for snapset_insert()
  *
  * Context: Any context in which kmalloc() may be called with @gfp.
  * Return: As for snapset_kv_update_timeout().
@@ -288,7 +264,7 @@ void snapset_store_back(struct snapset *set, u32 op, const void *entry, u64 time
 	const struct snapset_store store = {
 		.what = op, .gfp = GFP_KERNEL, .value = entry + snapset_value_offset(set->shape),
 		.deadline = timeout ? snapset_deadline(timeout, 0) : 0,
-		.keeps_life = true, .forced = true,
+		.keeps_deadline = true,
 	};
 	u64 words[SNAPSET_KEY_WORDS];
 

@@ -5,12 +5,11 @@
  * before the swing, and takes its place in history before it.
  */
 #include <linux/mm.h>
-#include <linux/overflow.h>
+#include <linux/preempt.h>
 
-#include "api/drain.h"
+#include "api/replace.h"
 #include "api/shape.h"
-#include "base/buffer.h"
-#include "ext/expiry.h"
+#include "base/sort.h"
 
 /* Keys that may arrive during a swing without making a fetch allocate after it. */
 #define LATE_KEYS	128
@@ -18,48 +17,44 @@
 /**
  * struct fetch - the memory for reading an old body
  * @set: the set
- * @draft: receives its entries
- * @scratch: holds the walk's records, and then serves the sort
+ * @buffer: receives its entries
+ * @scratch: serves the sort, if there is to be one
  * @budget: is charged for @scratch
  *
  * Nothing may fail after the swing, so this is set aside before.
  */
 struct fetch {
 	const struct snapset *set;
-	struct snapset_draft *draft;
+	struct snapset_buffer *buffer;
 	void *scratch;
 	struct snapset_budget budget;
 };
 
 static size_t scratch_bytes(const struct fetch *fetch, size_t room)
 {
-	/* A record is larger than an entry, and a walk wants one more than it keeps. */
-	size_t bytes = size_add(snapset_sort_scratch(0, fetch->set->layout),
-				array_size(room + 1, snapset_record_bytes(fetch->set->layout)));
+	const struct snapset *set = fetch->set;
 
-	return snapset_array_cost(bytes, 1);
+	return snapset_kind_get(set->kind)->ordered ? 0 : snapset_sort_bytes(room, set->layout);
 }
 
 static void fetch_release(struct fetch *fetch)
 {
-	if (!IS_ERR_OR_NULL(fetch->draft))
-		snapset_view_free(&fetch->draft->view);
+	snapset_buffer_free(fetch->buffer);
 	kvfree(fetch->scratch);
 	snapset_budget_release(&fetch->budget);
-	fetch->draft = NULL;
+	fetch->buffer = NULL;
 	fetch->scratch = NULL;
 }
 
 static int fetch_allocate(struct fetch *fetch, size_t room)
 {
-	size_t bytes;
+	size_t bytes = scratch_bytes(fetch, room);
 
 	fetch_release(fetch);
-	fetch->draft = snapset_draft_create(SNAPSET_FOR_REPLACE, fetch->set->shape, room);
-	if (IS_ERR(fetch->draft))
-		return PTR_ERR(fetch->draft);
-
-	bytes = scratch_bytes(fetch, fetch->draft->room);
+	fetch->buffer = snapset_buffer_create(SNAPSET_FOR_REPLACE,
+					      snapset_entry_bytes(fetch->set->layout), room);
+	if (IS_ERR(fetch->buffer) || !bytes)
+		return PTR_ERR_OR_ZERO(fetch->buffer);
 	if (snapset_budget_wait(&fetch->budget, bytes))
 		return -EINTR;
 	fetch->scratch = snapset_array_alloc(bytes, 1, SNAPSET_GFP);
@@ -79,8 +74,10 @@ static void fetch_enlarge(struct fetch *fetch, size_t count)
 {
 	size_t bytes = scratch_bytes(fetch, count);
 
+	snapset_buffer_force_room(fetch->buffer, snapset_entry_bytes(fetch->set->layout), count);
+	if (!bytes)
+		return;
 	kvfree(fetch->scratch);
-	snapset_draft_force_room(fetch->draft, count);
 	snapset_budget_charge(&fetch->budget, bytes - fetch->budget.bytes);
 	fetch->scratch = snapset_array_alloc_nofail(bytes, 1);
 }
@@ -103,12 +100,15 @@ static int swing(struct snapset *set, struct snapset_body **body, struct fetch *
 		rcu_read_lock();
 		old = rcu_dereference(set->body);
 		count = fetch ? snapset_body_count(old) : 0;
-		fits = !fetch || (fetch->draft && count + LATE_KEYS <= fetch->draft->room);
+		fits = !fetch || (fetch->buffer && count + LATE_KEYS <= fetch->buffer->room);
 		if (fits) {
 			snapset_pause(SNAPSET_AT_REPLACE, 0);
-			/* Publishes the new body to rcu_dereference(). */
+			preempt_disable();
+			/* Publishes the new body to rcu_dereference(), and is the barrier F1. */
 			swung = unrcu_pointer(cmpxchg(&set->body, RCU_INITIALIZER(old),
 						      RCU_INITIALIZER(*body))) == old;
+			snapset_wake(snapset_waiters_of(set));
+			preempt_enable();
 		}
 		rcu_read_unlock();
 
@@ -126,48 +126,33 @@ static int swing(struct snapset *set, struct snapset_body **body, struct fetch *
 static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body *body)
 {
 	const struct snapset_layout layout = body->layout;
-	struct snapset_walk walk = { .layout = layout, .range = SNAPSET_ALL_KEYS };
 	unsigned int words = snapset_entry_words(layout);
-	struct snapset_draft *draft = fetch->draft;
-	struct snapset_record *records;
-	size_t i, count;
+	struct snapset_buffer *buffer = fetch->buffer;
+	struct snapset_walker walker;
+	struct snapset_span records;
+	size_t count = 0;
 
 	/* Updates that found the old body end here, and its count is then exact. */
 	synchronize_rcu();
-	count = snapset_body_count(body);
-	if (count > draft->room)
-		fetch_enlarge(fetch, count);
+	if (snapset_body_count(body) > buffer->room)
+		fetch_enlarge(fetch, snapset_body_count(body));
 
-	records = fetch->scratch;
-	walk.next = records;
-	walk.end = snapset_record_at(records, count + 1, layout);
+	snapset_walker_start(&walker, body, &SNAPSET_ALL_KEYS, NULL);
+	walker.insists = true;
 	do {
-		snapset_walk_slice(body, &walk);
-	} while (!walk.done && !WARN_ON_ONCE(walk.full));
-	if (WARN_ON_ONCE(snapset_records_between(records, walk.next, layout) < count))
-		count = snapset_records_between(records, walk.next, layout);
+		const u64 *record;
 
-	for (i = 0; i < count; i++) {
-		snapset_copy_words(draft->entries + i * words, snapset_record_entry(records),
-				   words);
-		records = snapset_record_at(records, 1, layout);
-		snapset_resched(i + 1);
-	}
+		snapset_walker_next(&walker, &records);
+		while ((record = snapset_span_next(&records, layout)) &&
+		       !WARN_ON_ONCE(count == buffer->room))
+			snapset_copy_words(buffer->entries + count++ * words, record, words);
+	} while (!walker.walk.done);
+	snapset_walker_stop(&walker);
+
 	if (!body->ops->ordered)
-		snapset_sort_with(draft->entries, count, layout, fetch->scratch);
-	fetch->draft = NULL;
-	return snapset_draft_finish(draft, count);
-}
-
-/* Sort @entries, with an empty @budget for the scratch. Returns 0, -ENOMEM or -EINTR. */
-static int sort_within(struct snapset_budget *budget, u64 *entries, size_t count,
-		       struct snapset_layout layout)
-{
-	int err = snapset_budget_wait(budget, snapset_sort_bytes(count, layout));
-
-	err = err ?: snapset_sort(entries, count, layout);
-	snapset_budget_release(budget);
-	return err;
+		snapset_sort_with(buffer->entries, count, layout, fetch->scratch);
+	fetch->buffer = NULL;
+	return snapset_export(fetch->set->shape, snapset_buffer_filled(buffer, count));
 }
 
 /* Keep the last of each key's sorted entries, and return how many are left or -EINTR. */
@@ -202,22 +187,21 @@ int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t 
 	might_sleep();
 	distinct = snapset_check_shape(set, shape) ?:
 		   snapset_entries_import(shape, set->timeout, entries, count) ?:
-		   sort_within(&fetch.budget, entries, count, set->layout) ?:
+		   snapset_sort_within(&fetch.budget, entries, count, set->layout) ?:
 		   drop_repeats(entries, count, set->layout);
 	if (distinct < 0)
 		return snapset_refuse(set, distinct);
-	if (distinct > set->max_keys)
+	if (distinct > set->quota.max_keys)
 		return -ENOSPC;
 
-	body = snapset_body_create(set, entries, distinct);
+	body = snapset_make_body(set, entries, distinct);
 	if (IS_ERR(body))
 		return snapset_refuse(set, PTR_ERR(body));
 	err = swing(set, &body, old ? &fetch : NULL);
-	snapset_expiry_stop(body->expiry);
+	snapset_expiry_stop(snapset_features(body)->expiry);
 	if (!err) {
 		snapset_pause(SNAPSET_AT_REPLACED, 0);
-		atomic64_inc(&set->replaces);
-		snapset_wake_feeds(snapset_queue_of(set));
+		atomic64_inc(&set->stats.replaces);
 		if (old)
 			*old = fetch_read(&fetch, body);
 		if (charge)

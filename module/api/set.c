@@ -3,10 +3,74 @@
 #include <linux/err.h>
 #include <linux/memcontrol.h>
 
+#include "api/set.h"
 #include "api/shape.h"
-#include "api/snapshot.h"
-#include "core/body.h"
-#include "ext/expiry.h"
+#include "ext/net/prefixes.h"
+
+static void release_features(struct snapset_body *body)
+{
+	struct snapset_features *features = snapset_features(body);
+
+	snapset_expiry_free(features->expiry);
+	snapset_chain_end(&features->chain);
+	snapset_prefixes_free(body);
+	if (features->orphan)
+		mem_cgroup_put(features->orphan->memcg);
+	kfree(features->orphan);
+}
+
+static struct snapset_body *try_make_body(const struct snapset *set, const u64 *entries,
+					  size_t count)
+{
+	struct snapset_features *features;
+	struct snapset_body *body;
+	struct snapset_op op = {};
+	int err = 0;
+
+	body = snapset_body_create(set->kind, set->layout, sizeof(*features), entries, count);
+	if (IS_ERR(body))
+		return body;
+	features = snapset_features(body);
+	body->release = release_features;
+	snapset_chain_init(&features->chain, body);
+	if (snapset_is_net(set->shape))
+		err = snapset_prefixes_create(body, &op, entries, count);
+	if (!err && set->shape & SNAPSET_EXPIRING) {
+		features->expiry = snapset_expiry_create(body, &op, entries, count);
+		err = features->expiry ? 0 : -ENOMEM;
+	}
+	snapset_body_account(body, &op);
+	if (!err)
+		return body;
+	snapset_body_put(body);
+	return ERR_PTR(err);
+}
+
+/*
+ * Build a body for @set from @entries with distinct ascending keys. Sleeps. Fails with
+ * -EDQUOT, -ENOMEM or -EINTR.
+ */
+struct snapset_body *snapset_make_body(const struct snapset *set, const u64 *entries, size_t count)
+{
+	struct snapset_body *body = try_make_body(set, entries, count);
+
+	if (IS_ERR(body) && snapset_wait_for_memory())
+		body = try_make_body(set, entries, count);
+	return IS_ERR(body) && fatal_signal_pending(current) ? ERR_PTR(-EINTR) : body;
+}
+
+/* Take a reference to the body that @set has at some instant during the call. */
+struct snapset_body *snapset_get_body(struct snapset *set)
+{
+	struct snapset_body *body;
+
+	rcu_read_lock();
+	do {
+		body = rcu_dereference(set->body);
+	} while (!refcount_inc_not_zero(&body->refs));
+	rcu_read_unlock();
+	return body;
+}
 
 /**
  * snapset_kv_create_timeout - make an empty set that has no name
@@ -37,13 +101,13 @@ struct snapset *snapset_kv_create_timeout(u32 shape, u32 kind, u64 max_keys, u32
 	set->shape = shape;
 	set->timeout = timeout;
 	set->layout = snapset_shape_layout(shape);
-	body = snapset_body_create(set, NULL, 0);
+	body = snapset_make_body(set, NULL, 0);
 	if (IS_ERR(body)) {
 		kfree(set);
 		return ERR_CAST(body);
 	}
 	RCU_INIT_POINTER(set->body, body);
-	set->max_keys = max_keys ?: READ_ONCE(snapset_limits.max_keys);
+	set->quota.max_keys = max_keys ?: READ_ONCE(snapset_limits.max_keys);
 	set->memcg = get_mem_cgroup_from_mm(NULL);
 	refcount_set(&set->refs, 1);
 	return set;
@@ -51,9 +115,9 @@ struct snapset *snapset_kv_create_timeout(u32 shape, u32 kind, u64 max_keys, u32
 
 /**
  * snapset_kv_create - make an empty set that has no name and no default life
- * @shape: as for snapset_kv_create_timeout()
- * @kind: likewise
- * @max_keys: likewise
+ * @shape: SNAPSET_KEY_* | SNAPSET_VALUE_*, and perhaps SNAPSET_EXPIRING
+ * @kind: SNAPSET_KIND_*
+ * @max_keys: its capacity, or 0 for the module's default
  *
  * Context: Process context. May sleep.
  * Return: As for snapset_kv_create_timeout().
@@ -65,8 +129,8 @@ struct snapset *snapset_kv_create(u32 shape, u32 kind, u64 max_keys)
 
 /**
  * snapset_create - make an empty set of u64 keys that has no name
- * @kind: as for snapset_kv_create()
- * @max_keys: likewise
+ * @kind: SNAPSET_KIND_*
+ * @max_keys: its capacity, or 0 for the module's default
  *
  * Context: Process context. May sleep.
  * Return: As for snapset_kv_create().
@@ -76,7 +140,7 @@ struct snapset *snapset_create(u32 kind, u64 max_keys)
 	return snapset_kv_create(0, kind, max_keys);
 }
 
-/* If @err is for memory, note which limit it stands for (see quota.h), and return -ENOMEM. */
+/* If @err is for memory, note the limit that it stands for (core/quota.h), and give -ENOMEM. */
 int snapset_refuse(struct snapset *set, int err)
 {
 	u32 limit;
@@ -160,10 +224,34 @@ void snapset_put(struct snapset *set)
 
 	if (IS_ERR_OR_NULL(set) || !refcount_dec_and_test(&set->refs))
 		return;
-	body = rcu_dereference_protected(set->body, true);
-	body->orphan = set;
-	snapset_expiry_stop(body->expiry);
+	body = rcu_dereference_protected(set->body, !refcount_read(&set->refs));
+	snapset_features(body)->orphan = set;
+	snapset_expiry_stop(snapset_features(body)->expiry);
 	snapset_body_put(body);
+}
+
+/* Take a reference that snapset_is_pinned() shows, for snapset_unpin(). */
+struct snapset *snapset_add_pin(struct snapset *set)
+{
+	atomic_inc(&set->pins);
+	return snapset_hold(set);
+}
+
+bool snapset_is_pinned(const struct snapset *set)
+{
+	return atomic_read(&set->pins);
+}
+
+/**
+ * snapset_unpin - undo snapset_pin()
+ * @set: the set
+ *
+ * Context: As for snapset_put().
+ */
+void snapset_unpin(struct snapset *set)
+{
+	atomic_dec(&set->pins);
+	snapset_put(set);
 }
 
 /**
@@ -207,13 +295,13 @@ void snapset_read_stats(struct snapset *set, struct snapset_stats *stats)
 		.kind		= set->kind,
 		.shape		= set->shape,
 		.timeout	= set->timeout,
-		.max_keys	= set->max_keys,
-		.snapshots	= atomic64_read(&set->snapshots),
-		.joins		= atomic64_read(&set->joins),
-		.reports	= atomic64_read(&set->reports),
-		.restarts	= atomic64_read(&set->restarts),
-		.replaces	= atomic64_read(&set->replaces),
-		.chained	= atomic64_read(&set->chained),
+		.max_keys	= set->quota.max_keys,
+		.snapshots	= atomic64_read(&set->stats.snapshots),
+		.joins		= atomic64_read(&set->stats.joins),
+		.reports	= atomic64_read(&set->stats.reports),
+		.restarts	= atomic64_read(&set->stats.restarts),
+		.replaces	= atomic64_read(&set->stats.replaces),
+		.chained	= atomic64_read(&set->stats.chained),
 		.refused	= atomic_long_read(&set->refused),
 	};
 	rcu_read_lock();

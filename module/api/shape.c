@@ -24,14 +24,8 @@ struct snapset_layout snapset_shape_layout(u32 shape)
 		.value = (snapset_entry_size(shape) - snapset_value_offset(shape)) / sizeof(u64),
 		.value_size = snapset_value_size(shape),
 	};
-	size_t word = layout.value ? sizeof(long) : 0;
 
-	if (!snapset_is_plain(layout))
-		layout.item_bytes = kmalloc_size_roundup(sizeof(struct snapset_item) +
-							 layout.tail * sizeof(u64) + word);
-	if (layout.value)
-		layout.box_bytes = kmalloc_size_roundup(sizeof(struct snapset_box) +
-							layout.value * sizeof(u64));
+	snapset_item_measure(&layout);
 	return layout;
 }
 
@@ -87,15 +81,20 @@ void snapset_entry_export(u32 shape, u64 *entry)
 		*timeout = seconds_left(*timeout);
 }
 
-/* Likewise for many. Sleeps. */
-void snapset_entries_export(u32 shape, u64 *entries, size_t count)
+/* Convert the entries of @buffer likewise, and return its view; or pass an error on. Sleeps. */
+struct snapset_view *snapset_export(u32 shape, struct snapset_buffer *buffer)
 {
-	size_t i;
+	size_t i, words = snapset_entry_size(shape) / sizeof(u64);
 
-	if (!(shape & (SNAPSET_KEY_MASK | SNAPSET_EXPIRING)))
-		return;
-	for (i = 0; i < count; i++, entries += snapset_entry_size(shape) / sizeof(u64)) {
-		snapset_entry_export(shape, entries);
+	if (IS_ERR(buffer))
+		return ERR_CAST(buffer);
+	buffer->view.shape = shape;
+	buffer->view.entries = buffer->view.count ? buffer->entries : NULL;
+	if (!buffer->entries || !(shape & (SNAPSET_KEY_MASK | SNAPSET_EXPIRING)))
+		return &buffer->view;
+	for (i = 0; i < buffer->view.count; i++) {
+		snapset_entry_export(shape, buffer->entries + i * words);
 		snapset_resched(i + 1);
 	}
+	return &buffer->view;
 }

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Shapes, which only the edge of the core knows of. Keys become words on their way
+ * Shapes, which nothing below this folder knows of. Keys become words on their way
  * in, in such a way that words order as the keys do, and timeouts become deadlines.
  * Both turn back in a finished view.
  */
@@ -8,20 +8,16 @@
 #define _SNAPSET_SHAPE_H
 
 #include <asm/byteorder.h>
-#include <linux/ktime.h>
 #include <linux/string.h>
 
-#include "base/op.h"
+#include "api/api.h"
+#include "base/context.h"
 #include "ext/net/net.h"
 
-/* The deadline of an entry that does not expire. */
-#define SNAPSET_NEVER	((u64)S64_MAX)
-
-bool snapset_shape_valid(u32 shape);
 struct snapset_layout snapset_shape_layout(u32 shape);
 int snapset_entries_import(u32 shape, u32 life, u64 *entries, size_t count);
 void snapset_entry_export(u32 shape, u64 *entry);
-void snapset_entries_export(u32 shape, u64 *entries, size_t count);
+struct snapset_view *snapset_export(u32 shape, struct snapset_buffer *buffer);
 
 static __always_inline bool snapset_is_net(u32 shape)
 {
@@ -32,12 +28,6 @@ static __always_inline bool snapset_key_valid(u32 shape, const void *key)
 {
 	return !snapset_is_net(shape) ||
 	       (snapset_net_valid(key) && !snapset_prefix_is_mapped(snapset_prefix_import(key)));
-}
-
-/* Nanoseconds, in any context. It stands still during suspend, as timers do. */
-static inline u64 snapset_clock(void)
-{
-	return ktime_get_mono_fast_ns();
 }
 
 /* The deadline for a caller's @timeout where @life is the default, or 0 if that is invalid. */
@@ -77,16 +67,6 @@ static __always_inline struct snapset_key snapset_key_import(u32 shape, u64 *wor
 		words[i] = rest;
 	}
 	return snapset_key_at(words);
-}
-
-/* Copy a value to or from a caller. Most are counters, which deserve no call. */
-static __always_inline void snapset_value_copy(void *to, const void *from,
-					       struct snapset_layout layout)
-{
-	if (likely(layout.value_size == sizeof(u64)))
-		memcpy(to, from, sizeof(u64));
-	else
-		memcpy(to, from, layout.value_size);
 }
 
 #endif /* _SNAPSET_SHAPE_H */

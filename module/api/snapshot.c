@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Taking a snapshot: the paper's Iterate. */
+/* Snapshots: trying Iterate until a collector serves the caller, and sorting the result. */
 #include "api/shape.h"
 #include "api/snapshot.h"
+#include "base/sort.h"
 
 /* Collectors for other ranges that a snapshot helps before it insists. */
 #ifndef SNAPSET_PATIENCE
@@ -11,96 +12,107 @@
 /* How often a snapshot that cannot afford a chain, or another's wider range, tries again. */
 #define MAX_DEFERRALS		64
 
-static struct snapset_view *collect(const struct snapset_request *request,
-				    struct snapset_body *body, struct snapset_collector *collector,
-				    struct snapset_budget *budget)
-{
-	const struct snapset_list *list = snapset_collector_finish(body, collector, NULL, budget);
-	size_t reports, bytes;
-
-	if (IS_ERR(list))
-		return ERR_CAST(list);
-	if (!snapset_range_covers(&collector->range, &request->range, body->layout.tail))
-		return ERR_PTR(-ERANGE);
-
-	reports = snapset_logs_seal(collector);
-	bytes = snapset_merge_bytes(reports, body->layout);
-	/* Either flag spares an unordered set the sort. */
-	if (!body->ops->ordered && !request->flags)
-		bytes += snapset_sort_bytes(snapset_list_count(list) + reports, body->layout);
-	if (!snapset_budget_charge(budget, bytes))
-		return ERR_PTR(-EBUSY);
-	atomic64_add(reports, &request->set->reports);
-	return snapset_merge(collector, list, reports, body->ops->ordered, request->set->shape,
-			     &request->range, request->flags);
-}
-
-/* Whether @view failed for memory that went on a chain or a range that @request can do without. */
-static bool lacked_for_extra(const struct snapset_request *request, const struct snapset_body *body,
-			     const struct snapset_collector *collector, bool chain,
-			     const struct snapset_view *view)
-{
-	if (chain)
-		return !request->for_feed && (view == ERR_PTR(-ENOMEM) || view == ERR_PTR(-EBUSY));
-	return view == ERR_PTR(-ENOMEM) &&
-	       !snapset_range_covers(&request->range, &collector->range, body->layout.tail);
-}
-
-/*
- * Take part in one collector. Besides a view or a final error, this may return
- * SNAPSET_POISON, or ERR_PTR() of -ERANGE if the collector covered another range
- * or of -EBUSY if there may be memory for another try later.
+/**
+ * struct request - a call for a snapshot
+ * @set: the set
+ * @range: the keys wanted
+ * @flags: SNAPSET_SNAPSHOT_*
+ * @for_feed: it wants @image in place of @result, and a chain to follow that
+ * @deferrals: times that it had no memory for more than it had asked for
+ * @result: receives the entries
+ * @image: receives a reference to them as an image
  */
-static struct snapset_view *try_snapshot(struct snapset_request *request)
+struct request {
+	struct snapset *set;
+	struct snapset_range range;
+	u32 flags;
+	bool for_feed;
+	unsigned int deferrals;
+	struct snapset_buffer *result;
+	struct snapset_image *image;
+};
+
+/* Whether @err is for memory that went on a chain or a range which the caller can do without. */
+static bool lacked_for_extra(const struct snapset_chain_iterator *ci, int err)
 {
-	struct snapset_budget budget = { .account = snapset_current_account(SNAPSET_FOR_SNAPSHOT) };
-	struct snapset_body *body = snapset_body_get(request->set);
-	struct snapset_view *view = ERR_PTR(-ENOMEM);
-	struct snapset_collector *collector;
-
-	collector = snapset_collector_enter(request->set, body, &request->range);
-	if (collector) {
-		bool chain = snapset_chain_wanted(request, body, collector);
-
-		view = chain ? snapset_chain_collect(request, body, collector, &budget) :
-			       collect(request, body, collector, &budget);
-		if (lacked_for_extra(request, body, collector, chain, view) &&
-		    request->deferrals++ < MAX_DEFERRALS)
-			view = ERR_PTR(-EBUSY);
-		if (budget.published)
-			snapset_budget_move(&collector->budget, &budget);
-		if (snapset_collector_leave(body, collector))
-			snapset_reclaim_throttle();
-	}
-	snapset_budget_release(&budget);
-	snapset_body_put(body);
-	return view;
+	if (ci->chained)
+		return !ci->for_feed && (err == -ENOMEM || err == -EBUSY);
+	return err == -ENOMEM && ci->it.wider;
 }
 
-/* Take part in collectors until one serves @request. Returns as snapset_kv_snapshot() does. */
-struct snapset_view *snapset_iterate(struct snapset_request *request)
+/* Take part in one collector. Returns as snapset_iterate() does. */
+static int try_snapshot(struct request *request)
+{
+	struct snapset *set = request->set;
+	struct snapset_body *body = snapset_get_body(set);
+	struct snapset_chain_iterator ci = {
+		.it = {
+			.body = body,
+			.range = &request->range,
+			.count_only = request->flags & SNAPSET_SNAPSHOT_COUNT_ONLY,
+			.overflows = READ_ONCE(set->overflows),
+			.starving = &set->starving,
+			.memory.account = snapset_current_account(SNAPSET_FOR_SNAPSHOT),
+		},
+		.chain = &snapset_features(body)->chain,
+		.waiters = snapset_waiters_of(set),
+		.for_feed = request->for_feed,
+		.frugal = request->deferrals,
+	};
+	int err = snapset_chain_iterate(&ci);
+	/* Either flag spares an unordered set the sort. */
+	bool sort = !err && !body->ops->ordered && !ci.chained && !request->flags;
+
+	snapset_budget_release(&ci.it.memory);
+	snapset_body_put(body);
+	if (ci.it.backoff)
+		snapset_reclaim_throttle();
+	if (ci.it.joined)
+		atomic64_inc(&set->stats.joins);
+	if (lacked_for_extra(&ci, err) && request->deferrals++ < MAX_DEFERRALS)
+		return -EBUSY;
+
+	/* Only now, so that the sort has the memory that the list had. */
+	if (sort) {
+		err = snapset_sort_within(&ci.it.memory, ci.it.result->entries,
+					  ci.it.result->view.count, set->layout);
+		if (err)
+			snapset_buffer_free(ci.it.result);
+	}
+	if (err)
+		return err;
+	atomic64_inc(&set->stats.snapshots);
+	atomic64_add(ci.it.reports, &set->stats.reports);
+	atomic64_add(ci.skipped_walk, &set->stats.chained);
+	request->result = ci.it.result;
+	request->image = ci.image;
+	return 0;
+}
+
+/* Take part in collectors until one serves @request. Returns 0, -ENOMEM, -ENOBUFS or -EINTR. */
+static int take(struct request *request)
 {
 	unsigned int helped = 0, overflows = 0;
 	struct snapset *set = request->set;
-	struct snapset_view *view;
+	int err;
 
 	for (;;) {
-		view = try_snapshot(request);
-		if (view == ERR_PTR(-EBUSY)) {
+		err = try_snapshot(request);
+		if (err == -EBUSY) {
 			snapset_nap();
-		} else if (view == ERR_PTR(-ERANGE)) {
+		} else if (err == -ERANGE) {
 			if (++helped == SNAPSET_PATIENCE)
 				atomic_inc(&set->starving);
-		} else if (view == SNAPSET_POISON) {
+		} else if (err == -EAGAIN) {
 			/* A hint for whoever makes the next collector; races do no harm. */
 			if (++overflows > READ_ONCE(set->overflows))
 				WRITE_ONCE(set->overflows, overflows);
-			atomic64_inc(&set->restarts);
+			atomic64_inc(&set->stats.restarts);
 		} else {
 			break;
 		}
 		if (fatal_signal_pending(current)) {
-			view = ERR_PTR(-EINTR);
+			err = -EINTR;
 			break;
 		}
 		cond_resched();
@@ -110,9 +122,16 @@ struct snapset_view *snapset_iterate(struct snapset_request *request)
 		atomic_dec(&set->starving);
 	if (overflows)
 		WRITE_ONCE(set->overflows, 0);
-	if (!IS_ERR(view))
-		atomic64_inc(&set->snapshots);
-	return view;
+	return err;
+}
+
+/* A snapshot of every key, with a chain to follow it. Sleeps. Fails with -ENOMEM or -EINTR. */
+struct snapset_image *snapset_take_image(struct snapset *set)
+{
+	struct request request = { .set = set, .range = SNAPSET_ALL_KEYS, .for_feed = true };
+	int err = take(&request);
+
+	return err ? ERR_PTR(err) : request.image;
 }
 
 /* Move one end of a range to the caller's @key, unless that is NULL. */
@@ -149,7 +168,7 @@ static void set_bound(const struct snapset *set, u64 *lead, u64 *tail, const voi
 struct snapset_view *snapset_kv_snapshot(struct snapset *set, u32 shape, const void *first,
 					 const void *last, u32 flags)
 {
-	struct snapset_request request = { .set = set, .range = SNAPSET_ALL_KEYS, .flags = flags };
+	struct request request = { .set = set, .range = SNAPSET_ALL_KEYS, .flags = flags };
 	struct snapset_range *range = &request.range;
 	int err = snapset_check_shape(set, shape);
 
@@ -164,7 +183,8 @@ struct snapset_view *snapset_kv_snapshot(struct snapset *set, u32 shape, const v
 	if (!snapset_range_has(range, snapset_range_first(range), set->layout.tail) ||
 	    flags & ~(SNAPSET_SNAPSHOT_UNSORTED | SNAPSET_SNAPSHOT_COUNT_ONLY))
 		return ERR_PTR(-EINVAL);
-	return snapset_iterate(&request);
+	err = take(&request);
+	return err ? ERR_PTR(err) : snapset_export(shape, request.result);
 }
 
 /**

@@ -1,18 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Accounts, and the working memory of snapshots and replaces. See budget.h. */
+/* Accounts, and the working memory of snapshots and replaces. See account.h. */
 #include <linux/cred.h>
 #include <linux/minmax.h>
+#include <linux/overflow.h>
 #include <linux/sizes.h>
 
 #include "base/account.h"
-#include "base/reclaim.h"
+#include "base/context.h"
 
 /* So much is free: short ranges neither wait nor write a module-wide counter. */
 #define ALLOWANCE	SZ_16K
 
 /* Two for each purpose, of which the second is root's. */
 static struct snapset_account accounts[4];
-/* For the states and logs of chains, which serve everyone. */
+/* For the images and logs of chains, which serve everyone. */
 static struct snapset_account chains;
 
 static bool is_roots(const struct snapset_account *account)
@@ -46,6 +47,32 @@ void snapset_accounts_read(struct snapset_usage *usage)
 		usage->work_bytes += atomic_long_read(&accounts[i].work_bytes);
 		usage->log_bytes += atomic_long_read(&accounts[i].log_bytes);
 	}
+}
+
+/* Change @charge to @bytes, whatever the limit says. */
+void snapset_charge_set(struct snapset_charge *charge, size_t bytes)
+{
+	if (bytes != charge->bytes)
+		atomic_long_add(bytes - charge->bytes, &charge->account->view_bytes);
+	charge->bytes = bytes;
+}
+
+/* Raise @charge to at least @bytes. Returns 0, or -ENOBUFS if that would pass the limit. */
+int snapset_charge_try(struct snapset_charge *charge, size_t bytes)
+{
+	unsigned long limit = READ_ONCE(snapset_limits.view_bytes);
+	atomic_long_t *total = &charge->account->view_bytes;
+	size_t more = bytes - charge->bytes;
+	long used = atomic_long_read(total);
+
+	if (bytes <= charge->bytes)
+		return 0;
+	do {
+		if (size_add(used, more) > limit || more > LONG_MAX)
+			return -ENOBUFS;
+	} while (!atomic_long_try_cmpxchg(total, &used, used + more));
+	charge->bytes = bytes;
+	return 0;
 }
 
 static size_t beyond_allowance(size_t bytes)

@@ -10,13 +10,14 @@
  * Past the limit on working memory, one call at a time may go on, so that a set of
  * any size can be listed; the others give up what they hold and try again later.
  */
-#ifndef _SNAPSET_BUDGET_H
-#define _SNAPSET_BUDGET_H
+#ifndef _SNAPSET_ACCOUNT_H
+#define _SNAPSET_ACCOUNT_H
 
 #include <linux/atomic.h>
 #include <linux/cache.h>
+#include <linux/types.h>
 
-#include "api/api.h"
+#include "base/limits.h"
 
 enum snapset_purpose {
 	SNAPSET_FOR_SNAPSHOT,
@@ -42,22 +43,29 @@ struct snapset_account {
  * @account: where it is charged
  * @bytes: how much
  * @overdrawn: it is the one that may pass the limit
- * @published: it pays for a snapshot-list that other iterators may be using
  */
 struct snapset_budget {
 	struct snapset_account *account;
 	size_t bytes;
 	bool overdrawn;
-	bool published;
+};
+
+/* So many @bytes of the view_bytes of @account. */
+struct snapset_charge {
+	struct snapset_account *account;
+	size_t bytes;
 };
 
 struct snapset_account *snapset_current_account(enum snapset_purpose purpose);
 struct snapset_account *snapset_chain_account(void);
 void snapset_accounts_read(struct snapset_usage *usage);
 
+int snapset_charge_try(struct snapset_charge *charge, size_t bytes);
+void snapset_charge_set(struct snapset_charge *charge, size_t bytes);
+
 bool snapset_budget_charge(struct snapset_budget *budget, size_t bytes);
 int snapset_budget_wait(struct snapset_budget *budget, size_t bytes);
 void snapset_budget_move(struct snapset_budget *to, struct snapset_budget *from);
 void snapset_budget_release(struct snapset_budget *budget);
 
-#endif /* _SNAPSET_BUDGET_H */
+#endif /* _SNAPSET_ACCOUNT_H */

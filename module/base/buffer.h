@@ -1,43 +1,32 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Making views. */
-#ifndef _SNAPSET_VIEW_H
-#define _SNAPSET_VIEW_H
+/* The memory behind a view. */
+#ifndef _SNAPSET_BUFFER_H
+#define _SNAPSET_BUFFER_H
 
-#include "base/array.h"
-#include "core/collector.h"
+#include <linux/snapset.h>
+
+#include "base/account.h"
+#include "base/op.h"
 
 /**
- * struct snapset_draft - a view as the core sees it
- * @view: what the caller gets
- * @entries: the memory behind @view.entries
- * @room: how many fit there
- * @account: the account that pays for it
- * @charged: how much
+ * struct snapset_buffer - entries that count against the limit on views
+ * @view: what a caller gets in the end; until then only its count is set
+ * @entries: the memory, or NULL
+ * @room: how many entries fit there
+ * @charge: what it counts
  */
-struct snapset_draft {
+struct snapset_buffer {
 	struct snapset_view view;
 	u64 *entries;
 	size_t room;
-	struct snapset_account *account;
-	size_t charged;
+	struct snapset_charge charge;
 };
 
+struct snapset_buffer *snapset_buffer_create(enum snapset_purpose purpose, size_t size,
+					     size_t room);
+void snapset_buffer_force_room(struct snapset_buffer *buffer, size_t size, size_t room);
+struct snapset_buffer *snapset_buffer_filled(struct snapset_buffer *buffer, ssize_t count);
+void snapset_buffer_free(struct snapset_buffer *buffer);
 int snapset_view_charge(struct snapset_view *view, size_t bytes);
-void snapset_view_uncharge(struct snapset_view *view, size_t bytes);
-struct snapset_draft *snapset_draft_create(enum snapset_purpose purpose, u32 shape, size_t room);
-void snapset_draft_force_room(struct snapset_draft *draft, size_t room);
-struct snapset_view *snapset_draft_finish(struct snapset_draft *draft, size_t count);
 
-size_t snapset_merge_bytes(size_t reports, struct snapset_layout layout);
-ssize_t snapset_merge_reports(const struct snapset_collector *collector, size_t reports, u64 *rows);
-struct snapset_view *snapset_merge(struct snapset_collector *collector,
-				   const struct snapset_list *list, size_t reports,
-				   bool ordered, u32 shape, const struct snapset_range *range,
-				   u32 flags);
-
-size_t snapset_sort_scratch(size_t count, struct snapset_layout layout);
-size_t snapset_sort_bytes(size_t count, struct snapset_layout layout);
-void snapset_sort_with(u64 *entries, size_t count, struct snapset_layout layout, void *scratch);
-int snapset_sort(u64 *entries, size_t count, struct snapset_layout layout);
-
-#endif /* _SNAPSET_VIEW_H */
+#endif /* _SNAPSET_BUFFER_H */

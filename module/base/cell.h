@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The cell: a number, and how far the protocol has got with an item or a value.
+ * The cell: a number, and the phase that the protocol has reached with an item or a value.
  *
  *	FRESH ---> SETTLED ---> MARKED ---> GONE
- *	  `-----------------------^
  *
- * An item with a value is marked in its word instead, so its last cell goes from
- * SETTLED to GONE. Each arrow is a cmpxchg, which a late helper loses.
+ * An item with a value has its mark elsewhere, so its last cell goes from SETTLED to GONE.
+ * Each arrow is a cmpxchg, which a late helper loses.
  *
  * GONE is 0, as the low bits of a pointer are. So what starts with a cell needs no
  * word for snapset_retire(): the link overwrites the cell, which then reads as GONE.
@@ -21,7 +20,7 @@
 enum snapset_phase {
 	SNAPSET_GONE,		/* retired, or its deletion has been reported */
 	SNAPSET_MARKED,		/* logically deleted */
-	SNAPSET_FRESH,
+	SNAPSET_FRESH,		/* linked or swapped in */
 	SNAPSET_SETTLED,	/* reported to any collector that needs it */
 };
 
@@ -62,6 +61,12 @@ static __always_inline u64 snapset_cell_number(const struct snapset_cell *cell, 
 #endif
 }
 
+/* The value that follows a cell which is not an item's own. It is padded with zeros. */
+static __always_inline u64 *snapset_cell_value(const struct snapset_cell *cell)
+{
+	return (u64 *)(cell + 1);
+}
+
 static __always_inline enum snapset_phase snapset_phase(unsigned long state)
 {
 	return state & SNAPSET_PHASE_MASK;
@@ -84,9 +89,10 @@ static __always_inline void snapset_cell_advance(struct snapset_cell *cell, enum
 {
 	unsigned long state = READ_ONCE(cell->state);
 
+	if (unlikely(snapset_phase(state) != from))
+		return;
 	/* B7: the report before the phase; pairs with snapset_cell_state(). */
-	if (likely(snapset_phase(state) == from))
-		cmpxchg_release(&cell->state, state, snapset_in_phase(state, to));
+	cmpxchg_release(&cell->state, state, snapset_in_phase(state, to));
 }
 
 #endif /* _SNAPSET_CELL_H */

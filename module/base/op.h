@@ -33,7 +33,7 @@
  * @value: words in a value, and in its deadline if it has one
  * @value_size: bytes in the caller's value
  * @item_bytes: what the allocator gives an item; see snapset_item_bytes()
- * @box_bytes: what it gives a cell with its value, or 0
+ * @cell_bytes: what it gives a cell with its value, or 0
  *
  * An entry is a key's words and then its value's. The layout of one word alone is
  * "plain", and all zeros.
@@ -43,7 +43,7 @@ struct snapset_layout {
 	u8 value;
 	u16 value_size;
 	u16 item_bytes;
-	u16 box_bytes;
+	u16 cell_bytes;
 };
 
 #define SNAPSET_PLAIN	((struct snapset_layout){})
@@ -56,6 +56,11 @@ static __always_inline bool snapset_is_plain(struct snapset_layout layout)
 static __always_inline unsigned int snapset_entry_words(struct snapset_layout layout)
 {
 	return 1 + layout.tail + layout.value;
+}
+
+static __always_inline size_t snapset_entry_bytes(struct snapset_layout layout)
+{
+	return snapset_entry_words(layout) * sizeof(u64);
 }
 
 /**

@@ -16,9 +16,8 @@
 #include <linux/mm.h>
 #include <linux/percpu.h>
 #include <linux/prefetch.h>
-#include <linux/sched/signal.h>
 
-#include "api/api.h"
+#include "base/limits.h"
 #include "base/reclaim.h"
 #include "compat.h"
 
@@ -181,12 +180,6 @@ void snapset_reclaim(struct snapset_op *op)
 	op->retired_bytes = 0;
 }
 
-bool snapset_nap(void)
-{
-	schedule_timeout_killable(1);
-	return !fatal_signal_pending(current);
-}
-
 /* Hold a writer back, so that a walk can end before the logs are full. */
 void snapset_pace(unsigned int microseconds, bool may_sleep)
 {
@@ -288,7 +281,7 @@ int snapset_reclaim_init(void)
 	return 0;
 }
 
-/* After snapset_core_drain(). */
+/* After snapset_core_flush(). */
 void snapset_reclaim_exit(void)
 {
 	destroy_workqueue(snapset_workqueue);

@@ -5,6 +5,7 @@
 
 #include <linux/workqueue.h>
 
+#include "base/context.h"
 #include "base/op.h"
 
 extern struct workqueue_struct *snapset_workqueue;
@@ -25,8 +26,6 @@ static inline bool snapset_reclaim_flooded(void)
 	return READ_ONCE(snapset_flood_hint) && snapset_reclaim_check_flood();
 }
 
-/* Sleep for a tick. Returns false, at once, if the caller was killed. */
-bool snapset_nap(void);
 void snapset_pace(unsigned int microseconds, bool may_sleep);
 
 #endif /* _SNAPSET_RECLAIM_H */

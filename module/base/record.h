@@ -1,82 +1,116 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* An item by value, which stays meaningful after the item and its cell are freed. */
+/*
+ * A record is an item by value, which stays meaningful after the item is freed. It is the
+ * words of an entry and then a tag: the item's id, shifted up to make room for
+ * SNAPSET_DELETED. Walks, reports and kept snapshots all have this one format.
+ */
 #ifndef _SNAPSET_RECORD_H
 #define _SNAPSET_RECORD_H
 
 #include "base/item.h"
 
-/**
- * struct snapset_record - the start of a record, and the whole of a plain one
- * @id: the item's
- * @key: the first word of its entry. The rest follows and then, if there is a
- *	value, a word that in a report has the cell's version.
- */
-struct snapset_record {
-	u64 id;
-	u64 key;
+#define SNAPSET_DELETED	1
+
+/* Some records in a row. */
+struct snapset_span {
+	const u64 *at;
+	const u64 *end;
 };
+
+static __always_inline unsigned int snapset_record_words(struct snapset_layout layout)
+{
+	return snapset_entry_words(layout) + 1;
+}
 
 static __always_inline size_t snapset_record_bytes(struct snapset_layout layout)
 {
-	return (1 + snapset_entry_words(layout) + !!layout.value) * sizeof(u64);
+	return snapset_record_words(layout) * sizeof(u64);
 }
 
-/* Index an array of records. */
-static __always_inline struct snapset_record *
-snapset_record_at(const struct snapset_record *records, size_t i, struct snapset_layout layout)
+static __always_inline u64 snapset_record_tag(const u64 *record, struct snapset_layout layout)
 {
-	return (void *)records + i * snapset_record_bytes(layout);
+	return record[snapset_entry_words(layout)];
 }
 
-static inline size_t snapset_records_between(const struct snapset_record *start,
-					     const struct snapset_record *end,
-					     struct snapset_layout layout)
-{
-	return (size_t)((void *)end - (void *)start) / snapset_record_bytes(layout);
-}
-
-static __always_inline u64 *snapset_record_entry(const struct snapset_record *record)
-{
-	return (u64 *)record + 1;
-}
-
-static __always_inline struct snapset_key snapset_record_key(const struct snapset_record *record)
-{
-	return snapset_key_at(snapset_record_entry(record));
-}
-
-/* Of two records of one item, fewer than 2^31 versions apart, whether @a is the later. */
-static inline bool snapset_record_newer(const struct snapset_record *a,
-					const struct snapset_record *b,
-					struct snapset_layout layout)
-{
-	unsigned int version = snapset_entry_words(layout);
-
-	return layout.value &&
-	       (s32)(snapset_record_entry(a)[version] - snapset_record_entry(b)[version]) > 0;
-}
-
-/* What goes into a record. Retiring overwrites the numbers, so they are copies. */
-struct snapset_sight {
-	const struct snapset_item *item;
-	const struct snapset_cell *cell;
-	u64 id;
-	u32 version;
-};
-
-static __always_inline void snapset_record_fill(struct snapset_record *record,
-						const struct snapset_sight *sight,
+static __always_inline bool snapset_record_less(const u64 *a, const u64 *b,
 						struct snapset_layout layout)
 {
-	u64 *word = snapset_record_entry(record);
+	return snapset_key_less(snapset_key_at(a), snapset_key_at(b), layout.tail);
+}
 
-	record->id = sight->id;
-	*word++ = sight->item->key;
-	word = snapset_copy_words(word, snapset_item_tail(sight->item), layout.tail);
-	if (layout.value) {
-		word = snapset_copy_words(word, snapset_cell_box(sight->cell)->value, layout.value);
-		*word = sight->version;
+/* Write the record of @item with the value of @cell, and return its end. */
+static __always_inline u64 *snapset_record_fill(u64 *record, const struct snapset_item *item,
+						const struct snapset_cell *cell, u64 tag,
+						struct snapset_layout layout)
+{
+	*record++ = item->key;
+	record = snapset_copy_words(record, snapset_item_tail(item), layout.tail);
+	record = snapset_copy_words(record, snapset_cell_value(cell), layout.value);
+	*record++ = tag;
+	return record;
+}
+
+static __always_inline struct snapset_span snapset_span_of(const u64 *records, size_t count,
+							   struct snapset_layout layout)
+{
+	return (struct snapset_span){ records, records + count * snapset_record_words(layout) };
+}
+
+/* Pass the first record of @span and return it, or return NULL if there is none. */
+static __always_inline const u64 *snapset_span_next(struct snapset_span *span,
+						    struct snapset_layout layout)
+{
+	const u64 *record = span->at;
+
+	if (record == span->end)
+		return NULL;
+	span->at += snapset_record_words(layout);
+	return record;
+}
+
+/* Likewise, if it has the key that starts at @key. It must have no lower one. */
+static __always_inline const u64 *snapset_span_take(struct snapset_span *span, const u64 *key,
+						    struct snapset_layout layout)
+{
+	if (span->at == span->end || snapset_record_less(key, span->at, layout))
+		return NULL;
+	return snapset_span_next(span, layout);
+}
+
+/*
+ * Pass the records of an ascending @span that are below @key, or with @through not above
+ * it, and return them. It takes time logarithmic in their number.
+ */
+static __always_inline struct snapset_span
+snapset_span_skip(struct snapset_span *span, struct snapset_key key, bool through,
+		  struct snapset_layout layout)
+{
+	size_t words = snapset_record_words(layout), step = words;
+	const u64 *start = span->at, *at = start;
+	bool widening = true;
+
+	while (step >= words) {
+		const u64 *last = at + step - words;
+
+		if (step <= span->end - at &&
+		    (through ? !snapset_key_less(key, snapset_key_at(last), layout.tail) :
+			       snapset_key_less(snapset_key_at(last), key, layout.tail)))
+			at += step;
+		else
+			widening = false;
+		step = widening ? step * 2 : step / 2;
 	}
+	span->at = at;
+	return (struct snapset_span){ start, at };
+}
+
+/* The part of an ascending @span that is within @range. */
+static inline struct snapset_span snapset_span_within(struct snapset_span span,
+						      const struct snapset_range *range,
+						      struct snapset_layout layout)
+{
+	snapset_span_skip(&span, snapset_range_first(range), false, layout);
+	return snapset_span_skip(&span, snapset_range_last(range), true, layout);
 }
 
 #endif /* _SNAPSET_RECORD_H */

@@ -10,7 +10,9 @@
 #include <linux/mm.h>
 #include <linux/string.h>
 
-#include "base/buffer.h"
+#include "base/array.h"
+#include "base/context.h"
+#include "base/sort.h"
 
 #define RADIX		256
 #define FEW_KEYS	48
@@ -78,7 +80,7 @@ static __always_inline void distribute(u64 *to, const u64 *from, size_t count, u
 }
 
 /* Bytes of scratch memory needed to sort @count entries. */
-size_t snapset_sort_scratch(size_t count, struct snapset_layout layout)
+static size_t scratch_bytes(size_t count, struct snapset_layout layout)
 {
 	const struct scratch *scratch = NULL;
 
@@ -94,7 +96,7 @@ static bool needs_scratch(size_t count, struct snapset_layout layout)
 size_t snapset_sort_bytes(size_t count, struct snapset_layout layout)
 {
 	return needs_scratch(count, layout) ?
-	       snapset_array_cost(snapset_sort_scratch(count, layout), 1) : 0;
+	       snapset_array_cost(scratch_bytes(count, layout), 1) : 0;
 }
 
 /* These two return the array in which the result ended up, or NULL if they were killed. */
@@ -170,10 +172,13 @@ static int sort_entries(u64 *entries, size_t count, struct snapset_layout layout
 	return 0;
 }
 
-/* Sort with memory that the caller provides, even if it is killed. Sleeps. */
+/* Sort in so much @scratch as snapset_sort_bytes() asks for, even if killed. Sleeps. */
 void snapset_sort_with(u64 *entries, size_t count, struct snapset_layout layout, void *scratch)
 {
-	sort_entries(entries, count, layout, scratch, false);
+	if (needs_scratch(count, layout))
+		sort_entries(entries, count, layout, scratch, false);
+	else
+		insertion_sort(entries, count);
 }
 
 /* Sort by key, keeping the order of equals. Sleeps. Returns 0, -ENOMEM or -EINTR. */
@@ -186,10 +191,21 @@ int snapset_sort(u64 *entries, size_t count, struct snapset_layout layout)
 		insertion_sort(entries, count);
 		return 0;
 	}
-	scratch = snapset_array_alloc(snapset_sort_scratch(count, layout), 1, SNAPSET_GFP);
+	scratch = snapset_array_alloc(scratch_bytes(count, layout), 1, SNAPSET_GFP);
 	if (!scratch)
 		return -ENOMEM;
 	err = sort_entries(entries, count, layout, scratch, true);
 	kvfree(scratch);
+	return err;
+}
+
+/* Likewise, once the empty @budget may pay for the scratch. It is empty again afterwards. */
+int snapset_sort_within(struct snapset_budget *budget, u64 *entries, size_t count,
+			struct snapset_layout layout)
+{
+	int err = snapset_budget_wait(budget, snapset_sort_bytes(count, layout));
+
+	err = err ?: snapset_sort(entries, count, layout);
+	snapset_budget_release(budget);
 	return err;
 }

@@ -6,14 +6,14 @@
 
 #define QUEUE_BITS	6
 
-static struct snapset_queue queues[BIT(QUEUE_BITS)];
+static struct snapset_waiters queues[BIT(QUEUE_BITS)];
 
 static void wake_work(struct work_struct *work)
 {
-	wake_up_all(&container_of(work, struct snapset_queue, work)->head);
+	wake_up_all(&container_of(work, struct snapset_waiters, work)->head);
 }
 
-void snapset_queues_init(void)
+void snapset_waiters_init(void)
 {
 	unsigned int i;
 
@@ -23,7 +23,7 @@ void snapset_queues_init(void)
 	}
 }
 
-struct snapset_queue *snapset_queue_of(const struct snapset *set)
+struct snapset_waiters *snapset_waiters_of(const void *object)
 {
-	return &queues[hash_ptr(set, QUEUE_BITS)];
+	return &queues[hash_ptr(object, QUEUE_BITS)];
 }

@@ -30,8 +30,8 @@ struct snapset_walk {
 	struct snapset_layout layout;
 	struct snapset_range range;
 	u64 resume;
-	struct snapset_record *next;
-	struct snapset_record *end;
+	u64 *next;
+	u64 *end;
 	bool full;
 	bool done;
 };
@@ -41,23 +41,18 @@ static __always_inline bool snapset_walk_take(struct snapset_walk *walk,
 					      struct snapset_layout layout,
 					      const struct snapset_item *item)
 {
-	struct snapset_record *record = walk->next;
-	struct snapset_sight sight = { item };
-	unsigned long word, state;
+	struct snapset_reading read;
+	u64 id, *record = walk->next;
 	bool present;
 
 	if (unlikely(record == walk->end)) {
 		walk->full = true;
 		return false;
 	}
-	word = snapset_item_word(item, layout);
-	/* Unordered: whoever acts on a walk goes on to B8, or has waited for a grace period. */
-	state = READ_ONCE(item->cell.state);
-	sight.cell = snapset_word_cell(word, layout);
-	sight.id = snapset_cell_number(&item->cell, state);
-	snapset_record_fill(record, &sight, layout);
-	present = !snapset_is_marked(word, state, layout) && snapset_phase(state) != SNAPSET_GONE;
-	walk->next = snapset_record_at(record, present, layout);
+	read = snapset_item_read(item, layout);
+	present = snapset_item_id(item, layout, read, &id) && !read.marked;
+	snapset_record_fill(record, item, read.cell, id << 1, layout);
+	walk->next = record + present * snapset_record_words(layout);
 	snapset_pause(SNAPSET_AT_WALK_ITEM, item->key);
 	return true;
 }

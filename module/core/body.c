@@ -2,14 +2,10 @@
 /* A body's life and counters. */
 #include <linux/err.h>
 #include <linux/irqflags.h>
-#include <linux/memcontrol.h>
 #include <linux/minmax.h>
 #include <linux/overflow.h>
 
-#include "api/snapshot.h"
 #include "core/body.h"
-#include "ext/expiry.h"
-#include "ext/net/prefixes.h"
 
 /* Bodies that may await freeing before the making of new ones is throttled. */
 #define MAX_DYING	1024
@@ -82,16 +78,13 @@ static void fold(long __percpu *counter, long __percpu *folded, atomic_long_t *t
 }
 
 /*
- * A listing takes a record and an entry for each key, and another entry to sort. What the
- * limits on views and on working memory do not cover of that is set aside from the limit
- * on sets. So the three together bound a full set and its listing.
+ * A listing takes a record and an entry for each key. What the limits on views and on
+ * working memory do not cover of that is set aside from the limit on sets. So the three
+ * together bound a full set and its listing.
  */
-static size_t listing_excess(const struct snapset_kind *kind, struct snapset_layout layout,
-			     size_t count)
+static size_t listing_excess(struct snapset_layout layout, size_t count)
 {
-	size_t entry = snapset_entry_words(layout) * sizeof(u64);
-	size_t each = snapset_record_bytes(layout) + (kind->ordered ? entry : 2 * entry);
-	size_t bytes = array_size(count, each);
+	size_t bytes = array_size(count, snapset_record_bytes(layout) + snapset_entry_bytes(layout));
 	size_t covered = size_add(READ_ONCE(snapset_limits.view_bytes),
 				  READ_ONCE(snapset_limits.work_bytes));
 
@@ -100,7 +93,7 @@ static size_t listing_excess(const struct snapset_kind *kind, struct snapset_lay
 
 static void reserve_for_listing(struct snapset_body *body)
 {
-	long bytes = listing_excess(body->ops, body->layout, snapset_body_estimate(body));
+	long bytes = listing_excess(body->layout, snapset_body_estimate(body));
 
 	if (bytes != READ_ONCE(body->reserved))
 		atomic_long_add(bytes - xchg(&body->reserved, bytes), &snapset_set_bytes);
@@ -138,6 +131,7 @@ void snapset_body_fold_bytes(struct snapset_body *body)
  */
 struct snapset_body *snapset_body_plan_rehash(struct snapset_body *body, bool may_sleep)
 {
+	snapset_assert_section();
 	if (!body->ops->needs_rehash(body->root, snapset_body_count(body)) ||
 	    !refcount_inc_not_zero(&body->refs))
 		return NULL;
@@ -167,19 +161,6 @@ static void rehash_work(struct work_struct *work)
 	snapset_body_rehash(container_of(work, struct snapset_body, rehash_work));
 }
 
-/* Free a body, or as much of one as was built. */
-static void free_body(struct snapset_body *body)
-{
-	if (body->root)
-		body->ops->destroy(body->root, body->layout);
-	snapset_prefixes_free(body->prefixes);
-	free_percpu(body->pcpu);
-	if (body->orphan)
-		mem_cgroup_put(body->orphan->memcg);
-	kfree(body->orphan);
-	kfree(body);
-}
-
 static void free_work(struct work_struct *work)
 {
 	struct snapset_body *body = container_of(to_rcu_work(work), struct snapset_body,
@@ -187,34 +168,36 @@ static void free_work(struct work_struct *work)
 	long charged = body->reserved;
 	int cpu;
 
-	snapset_expiry_free(body->expiry);
-	snapset_chain_end(body);
+	if (body->release)
+		body->release(body);
 	for_each_possible_cpu(cpu)
 		charged += per_cpu_ptr(body->pcpu, cpu)->bytes_folded;
-	free_body(body);
+	body->ops->destroy(body->root, body->layout);
+	free_percpu(body->pcpu);
+	kfree(body);
 	atomic_long_sub(charged, &snapset_set_bytes);
 	atomic_long_inc(&bodies_freed);
 }
 
-static struct snapset_body *build(const struct snapset *set, const u64 *entries, size_t count)
+static struct snapset_body *build(u32 kind, struct snapset_layout layout, size_t size,
+				  const u64 *entries, size_t count)
 {
-	struct snapset_body *body = kzalloc(sizeof(*body), SNAPSET_GFP);
-	struct snapset_op op = { .layout = set->layout, .bytes = sizeof(*body) };
+	struct snapset_op op = { .layout = layout, .bytes = size };
+	struct snapset_body *body = kzalloc(size, SNAPSET_GFP);
 	struct snapset_pcpu *pcpu;
 	int cpu;
 
 	if (!body)
 		return NULL;
-	body->kind = set->kind;
-	body->layout = set->layout;
-	body->ops = snapset_kind_get(set->kind);
+	body->kind = kind;
+	body->layout = layout;
+	body->ops = snapset_kind_get(kind);
 	body->pcpu = alloc_percpu_gfp(struct snapset_pcpu, SNAPSET_GFP);
 	if (body->pcpu)
 		body->root = body->ops->create(&op, entries, count);
-	if (!body->root ||
-	    (snapset_is_net(set->shape) && snapset_prefixes_create(body, &op, entries, count)) ||
-	    (set->shape & SNAPSET_EXPIRING && snapset_expiry_create(body, &op))) {
-		free_body(body);
+	if (!body->root) {
+		free_percpu(body->pcpu);
+		kfree(body);
 		return NULL;
 	}
 
@@ -228,7 +211,6 @@ static struct snapset_body *build(const struct snapset *set, const u64 *entries,
 	pcpu->bytes_folded = op.bytes;
 	atomic_long_set(&body->estimate, count);
 	refcount_set(&body->refs, 1);
-	snapset_chain_init(body);
 	INIT_WORK(&body->rehash_work, rehash_work);
 	INIT_RCU_WORK(&body->free_work, free_work);
 	return body;
@@ -238,25 +220,40 @@ static struct snapset_body *build(const struct snapset *set, const u64 *entries,
  * What @count keys count against the limit on sets, less the last sixteenth of them. An
  * insertion can pass the limit too, as when it doubles a table, and that set's save must fit.
  */
-static size_t claim_for(const struct snapset *set, size_t count)
+static size_t claim_for(u32 kind, struct snapset_layout layout, size_t count)
 {
-	const struct snapset_kind *kind = snapset_kind_get(set->kind);
-	size_t each = snapset_item_bytes(set->layout) + set->layout.box_bytes;
+	size_t items;
 
 	count -= count / 16;
-	return size_add(size_add(array_size(count, each), kind->bytes(set->layout, count)),
-			listing_excess(kind, set->layout, count));
+	items = array_size(count, snapset_item_bytes(layout) + layout.cell_bytes);
+	return size_add(size_add(items, snapset_kind_get(kind)->bytes(layout, count)),
+			listing_excess(layout, count));
 }
 
-/* Claim the memory first, so that large builds cannot pass the quota together. */
-static struct snapset_body *build_within_quota(const struct snapset *set, const u64 *entries,
-					       size_t count)
+/**
+ * snapset_body_create - build a body
+ * @kind: SNAPSET_KIND_*
+ * @layout: of its entries
+ * @size: of the object to allocate, which starts with the body and is otherwise zeros
+ * @entries: its contents, with distinct ascending keys
+ * @count: their number
+ *
+ * Context: Process context. May sleep.
+ * Return: The body with one reference, or ERR_PTR() of -EDQUOT, or of -ENOMEM, also if
+ * the caller was killed.
+ */
+struct snapset_body *snapset_body_create(u32 kind, struct snapset_layout layout, size_t size,
+					 const u64 *entries, size_t count)
 {
 	/* An empty body is how a set is cleared, which must work over the quota. */
-	size_t claim = count ? claim_for(set, count) : 0;
-	long used = atomic_long_read(&snapset_set_bytes);
+	size_t claim = count ? claim_for(kind, layout, count) : 0;
 	struct snapset_body *body;
+	long used;
 
+	if (bodies_dying() > MAX_DYING)
+		snapset_wait_for_memory();
+	/* Claim the memory first, so that large builds cannot pass the quota together. */
+	used = atomic_long_read(&snapset_set_bytes);
 	do {
 		size_t total = size_add(max(used, 0L), claim);
 
@@ -264,50 +261,11 @@ static struct snapset_body *build_within_quota(const struct snapset *set, const 
 			return ERR_PTR(-EDQUOT);
 	} while (!atomic_long_try_cmpxchg(&snapset_set_bytes, &used, used + claim));
 
-	body = build(set, entries, count);
+	body = build(kind, layout, size, entries, count);
 	atomic_long_add((body ? snapset_body_bytes(body) : 0) - claim, &snapset_set_bytes);
 	if (!body)
 		return ERR_PTR(-ENOMEM);
 	reserve_for_listing(body);
-	return body;
-}
-
-/**
- * snapset_body_create - build a body
- * @set: gives its kind and layout
- * @entries: its contents, with distinct ascending keys
- * @count: their number
- *
- * Context: Process context. May sleep.
- * Return: The body with one reference, or ERR_PTR() of -EDQUOT, -ENOMEM or -EINTR.
- */
-struct snapset_body *snapset_body_create(const struct snapset *set, const u64 *entries,
-					 size_t count)
-{
-	struct snapset_body *body;
-
-	if (bodies_dying() > MAX_DYING)
-		snapset_wait_for_memory();
-	body = build_within_quota(set, entries, count);
-	if (IS_ERR(body) && snapset_wait_for_memory())
-		body = build_within_quota(set, entries, count);
-	if (IS_ERR(body))
-		return fatal_signal_pending(current) ? ERR_PTR(-EINTR) : body;
-	if (body->expiry)
-		snapset_expiry_start(body->expiry, entries, count);
-	return body;
-}
-
-/* Take a reference to the body that @set has at some instant during the call. */
-struct snapset_body *snapset_body_get(struct snapset *set)
-{
-	struct snapset_body *body;
-
-	rcu_read_lock();
-	do {
-		body = rcu_dereference(set->body);
-	} while (!refcount_inc_not_zero(&body->refs));
-	rcu_read_unlock();
 	return body;
 }
 

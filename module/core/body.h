@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * A set is a handle that points to a body: one structure, with its counters and
- * its collector. Replacing a set's contents swings that pointer to another body.
- */
+/* A body: one lock-free structure, with its counters and a place for its collector. */
 #ifndef _SNAPSET_BODY_H
 #define _SNAPSET_BODY_H
 
@@ -11,7 +8,7 @@
 #include <linux/rcupdate.h>
 #include <linux/refcount.h>
 
-#include "api/api.h"
+#include "base/limits.h"
 #include "base/reclaim.h"
 #include "sets/kinds.h"
 
@@ -19,10 +16,7 @@
 #define SNAPSET_COUNT_BATCH	64
 #define SNAPSET_BYTES_BATCH	8192
 
-struct mem_cgroup;
 struct snapset_collector;
-struct snapset_expiry;
-struct snapset_prefixes;
 
 /**
  * struct snapset_pcpu - one CPU's share of a body's counters
@@ -31,6 +25,8 @@ struct snapset_prefixes;
  * @count_folded: the part of @count that is in the body's estimate
  * @bytes: memory taken less memory retired
  * @bytes_folded: the part of @bytes that is in snapset_set_bytes
+ *
+ * These are no percpu_counters, as folding one of those takes a lock.
  */
 struct snapset_pcpu {
 	u64 id;
@@ -41,17 +37,16 @@ struct snapset_pcpu {
 };
 
 /**
- * struct snapset_chain - what a body knows of its repeated snapshots; see chain.c
- * @kept: NULL, or a reference to the collector that awaits the next
- * @listed: when the last of all keys was taken
- * @rests: how many must walk before another chain starts
- * @idle: ends the chain once they stop
+ * struct snapset_watcher - who follows the updates of a body whose keys have a tail
+ * @will_link: an item with that key may be linked, in this section
+ * @will_mark: an item may be marked
+ * @deleted: a deletion has been reported, and its item does not yet say so. Each thread
+ *	that helps calls this, in any context.
  */
-struct snapset_chain {
-	struct snapset_collector *kept;
-	unsigned long listed;
-	unsigned int rests;
-	struct delayed_work idle;
+struct snapset_watcher {
+	void (*will_link)(struct snapset_watcher *watcher, struct snapset_key key);
+	void (*will_mark)(struct snapset_watcher *watcher);
+	void (*deleted)(struct snapset_watcher *watcher, struct snapset_key key);
 };
 
 /**
@@ -62,13 +57,11 @@ struct snapset_chain {
  * @pcpu: the counters
  * @collector: the one collector that may be active, or NULL
  * @ops: the functions of @kind
- * @prefixes: NULL unless its keys are networks
- * @expiry: NULL unless its entries expire
+ * @watcher: optional; set before the body is shared
  * @estimate: the number of keys, within SNAPSET_COUNT_BATCH for each CPU
  * @reserved: what it counts in snapset_set_bytes besides the memory that it has
  * @refs: held by the set, and by whoever uses the body outside a section
- * @orphan: the set, if this was its last body. Whoever found that by its id relies on RCU.
- * @chain: its chain
+ * @release: optional; called in a worker before the body is freed
  * @rehash_work: rehashes on behalf of writers that may not sleep
  * @free_work: frees the body a grace period after the last reference
  */
@@ -79,72 +72,22 @@ struct snapset_body {
 	struct snapset_pcpu __percpu *pcpu;
 	struct snapset_collector __rcu *collector;
 	const struct snapset_kind *ops;
-	struct snapset_prefixes *prefixes;
-	struct snapset_expiry *expiry;
+	struct snapset_watcher *watcher;
 
 	atomic_long_t estimate ____cacheline_aligned;
 	long reserved;
 
 	refcount_t refs ____cacheline_aligned;
-	struct snapset *orphan;
-	struct snapset_chain chain;
+	void (*release)(struct snapset_body *body);
 	struct work_struct rehash_work;
 	struct rcu_work free_work;
-};
-
-/**
- * struct snapset - a set
- * @body: its contents
- * @max_keys: its capacity
- * @kind: SNAPSET_KIND_*
- * @shape: its shape
- * @layout: follows from @shape
- * @timeout: the default life of its entries in seconds, or 0
- * @memcg: its creator's memory cgroup, to which it has a reference
- * @drained: entries that drains may yet put back
- * @refs: its users
- * @pins: those of them that keep its name from being unlinked
- * @limit: the SNAPSET_LIMIT_* that its latest -ENOMEM was for
- * @starving: snapshots that keep finding a collector for some other range
- * @overflows: how many collectors in a row have run out of room for reports
- * @snapshots: see &struct snapset_stats
- * @joins: likewise
- * @reports: likewise
- * @restarts: likewise
- * @replaces: likewise
- * @chained: likewise
- * @refused: likewise
- */
-struct snapset {
-	struct snapset_body __rcu *body;
-	u64 max_keys;
-	u32 kind;
-	u32 shape;
-	struct snapset_layout layout;
-	u32 timeout;
-	struct mem_cgroup *memcg;
-	atomic_long_t drained;
-
-	refcount_t refs ____cacheline_aligned;
-	atomic_t pins;
-	u32 limit;
-	atomic_t starving;
-	unsigned int overflows;
-	atomic64_t snapshots;
-	atomic64_t joins;
-	atomic64_t reports;
-	atomic64_t restarts;
-	atomic64_t replaces;
-	atomic64_t chained;
-	atomic_long_t refused;
 };
 
 /* The memory of all bodies, less each CPU's drift. */
 extern atomic_long_t snapset_set_bytes;
 
-struct snapset_body *snapset_body_create(const struct snapset *set, const u64 *entries,
-					 size_t count);
-struct snapset_body *snapset_body_get(struct snapset *set);
+struct snapset_body *snapset_body_create(u32 kind, struct snapset_layout layout, size_t size,
+					 const u64 *entries, size_t count);
 void snapset_body_put(struct snapset_body *body);
 unsigned long snapset_body_count(const struct snapset_body *body);
 unsigned long snapset_body_bytes(const struct snapset_body *body);
@@ -163,11 +106,62 @@ static inline unsigned long snapset_body_estimate(const struct snapset_body *bod
 	return count > 0 ? count : 0;
 }
 
-static inline bool snapset_over_quota(void)
+/* The item that holds @key, marked or not, or NULL. */
+static __always_inline struct snapset_item *
+snapset_body_find(struct snapset_body *body, struct snapset_layout layout, struct snapset_key key)
 {
-	long bytes = atomic_long_read(&snapset_set_bytes);
+	struct snapset_op op __uninitialized;
+	struct snapset_item *item;
 
-	return bytes > 0 && bytes > READ_ONCE(snapset_limits.set_bytes);
+	if (snapset_is_plain(layout)) {
+		item = snapset_call(body, find, key.lead);
+	} else {
+		snapset_op_init(&op, layout, key);
+		item = snapset_call(body, seek, &op);
+	}
+	snapset_pause(SNAPSET_AT_SOUGHT, key.lead);
+	return item;
+}
+
+/* Likewise for the key of @op, which can go on to link or unlink there. */
+static __always_inline struct snapset_item *snapset_body_seek(struct snapset_body *body,
+							      struct snapset_op *op)
+{
+	struct snapset_item *item = snapset_call(body, seek, op);
+
+	snapset_pause(SNAPSET_AT_SOUGHT, op->key);
+	return item;
+}
+
+static __always_inline void snapset_body_will_mark(struct snapset_body *body,
+						   struct snapset_layout layout,
+						   const struct snapset_op *op)
+{
+	snapset_op_prefetch(op);
+	if (layout.tail && body->watcher)
+		body->watcher->will_mark(body->watcher);
+}
+
+/* The report that @cell owed, of its item's @deletion or of itself, is made or needless. */
+static __always_inline void snapset_body_reported(struct snapset_body *body,
+						  const struct snapset_item *item,
+						  struct snapset_cell *cell, bool deletion)
+{
+	if (deletion && unlikely(body->watcher))
+		body->watcher->deleted(body->watcher, snapset_item_key(item));
+	snapset_item_reported(cell, body->layout, deletion);
+}
+
+/* Unlink the @item that the seek found, whose deletion has been reported. 0 or -ENOMEM. */
+static __always_inline int snapset_body_unlink(struct snapset_body *body, struct snapset_op *op,
+					       struct snapset_item *item)
+{
+	int ret;
+
+	snapset_pause(SNAPSET_AT_UNLINK, op->key);
+	ret = snapset_call(body, unlink, op, item);
+	snapset_pause(SNAPSET_AT_UNLINKED, op->key);
+	return ret < 0 ? ret : 0;
 }
 
 /* Count a key in or out, within the read-side section that added or marked it. */
@@ -196,6 +190,25 @@ static __always_inline void snapset_body_account(struct snapset_body *body,
 	}
 	if (op->retired)
 		snapset_reclaim(op);
+}
+
+/* Leave an update's read-side section, and do what could not be done inside. */
+static __always_inline void snapset_body_unlock(struct snapset_body *body, struct snapset_op *op,
+						gfp_t gfp) __releases(RCU)
+{
+	struct snapset_body *held = NULL;
+
+	snapset_body_account(body, op);
+	if (unlikely(op->needs_rehash))
+		held = snapset_body_plan_rehash(body, snapset_may_sleep(gfp));
+	rcu_read_unlock();
+
+	if (unlikely(held) && snapset_body_rehash(held))
+		op->backoff = true;
+	if (unlikely(op->backoff) && snapset_may_sleep(gfp))
+		snapset_reclaim_throttle();
+	if (unlikely(op->pace))
+		snapset_pace(op->pace, snapset_may_sleep(gfp));
 }
 
 #endif /* _SNAPSET_BODY_H */

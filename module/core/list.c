@@ -1,84 +1,101 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Walking a set into a snapshot-list. */
-#include <linux/err.h>
-#include <linux/minmax.h>
+/* Walking a body into a list, a slice at a time. */
 #include <linux/mm.h>
 #include <linux/sizes.h>
 
-#include "core/collector.h"
+#include "base/array.h"
+#include "core/list.h"
 
-/* Blocks start small, for short ranges, and double. Tests lower the start. */
+/* A list's blocks start small, for short ranges, and double. Tests lower the start. */
 #ifndef SNAPSET_FIRST_BLOCK
 #define SNAPSET_FIRST_BLOCK	SZ_2K
 #endif
 #define USUAL_BLOCK		SZ_32K
 
-/* Make one slice of a walk, in a section of its own, and give way. Sleeps. */
-void snapset_walk_slice(struct snapset_body *body, struct snapset_walk *walk)
+/* Get ready to walk @range. A walk that keeps only its latest slice needs no @budget. */
+void snapset_walker_start(struct snapset_walker *walker, struct snapset_body *body,
+			  const struct snapset_range *range, struct snapset_budget *budget)
 {
+	*walker = (struct snapset_walker){
+		.walk = { .layout = body->layout, .range = *range, .full = true },
+		.body = body,
+		.budget = budget,
+		.bytes = budget ? SNAPSET_FIRST_BLOCK : PAGE_SIZE,
+	};
+}
+
+static int add_block(struct snapset_walker *walker)
+{
+	struct snapset_list *block, *last = walker->block;
+	struct snapset_walk *walk = &walker->walk;
+	size_t bytes = walker->bytes;
+
+	/* A block stays empty if a whole bucket did not fit it. */
+	if (last && (bytes < USUAL_BLOCK || !last->count))
+		bytes *= 2;
+	if (walker->budget && !snapset_budget_charge(walker->budget, bytes))
+		return -EBUSY;
+	block = walker->insists ? snapset_array_alloc_nofail(bytes, 1) :
+				  kvmalloc(bytes, SNAPSET_GFP);
+	if (!block)
+		return -ENOMEM;
+	block->next = NULL;
+	*(last ? &last->next : &walker->list) = block;
+	walker->block = block;
+	walker->bytes = bytes;
+	walk->next = block->records;
+	walk->end = walk->next + (bytes - sizeof(*block)) / snapset_record_bytes(walk->layout) *
+				 snapset_record_words(walk->layout);
+	return 0;
+}
+
+/**
+ * snapset_walker_step - add the next slice to the list, in a section of its own
+ * @walker: a walker whose walk is not done
+ *
+ * Context: Process context. May sleep.
+ * Return: 0, -ENOMEM, or -EBUSY if the budget was refused. It can be tried again.
+ */
+int snapset_walker_step(struct snapset_walker *walker)
+{
+	struct snapset_walk *walk = &walker->walk;
+	int err = walk->full ? add_block(walker) : 0;
+
+	if (err)
+		return err;
 	walk->full = false;
 	rcu_read_lock();
-	body->ops->walk(body->root, walk);
+	walker->body->ops->walk(walker->body->root, walk);
 	rcu_read_unlock();
+	walker->block->count = (size_t)(walk->next - walker->block->records) /
+			       snapset_record_words(walk->layout);
 	if (!walk->done) {
 		snapset_pause(SNAPSET_AT_WALK_BREAK, 0);
 		cond_resched();
 	}
+	return 0;
 }
 
-/**
- * snapset_list_walk - walk a collector's range of keys
- * @body: a body to which the caller has a reference
- * @collector: the walk is abandoned once this is inactive, or has a base
- * @budget: is charged for the list
- *
- * Context: Process context. May sleep.
- * Return: The list, NULL if abandoned, or ERR_PTR() of -ENOMEM, -EINTR, or -EBUSY
- * if the budget was refused.
- */
-struct snapset_list *snapset_list_walk(struct snapset_body *body,
-				       const struct snapset_collector *collector,
-				       struct snapset_budget *budget)
+/* Likewise, but overwrite the slice before, and give the @records of this one. */
+int snapset_walker_next(struct snapset_walker *walker, struct snapset_span *records)
 {
-	struct snapset_walk walk = {
-		.layout = body->layout, .range = collector->range, .full = true
-	};
-	struct snapset_list *list = NULL, **tail = &list, *block = NULL;
-	size_t room, bytes = SNAPSET_FIRST_BLOCK;
-	int err = 0;
+	int err;
 
-	while (snapset_collector_active(collector) && !snapset_collector_base(collector)) {
-		if (fatal_signal_pending(current)) {
-			err = -EINTR;
-			break;
-		}
-		if (walk.full) {
-			/* A block stays empty if a whole bucket did not fit it. */
-			if (block && (bytes < USUAL_BLOCK || !block->count))
-				bytes *= 2;
-			if (!snapset_budget_charge(budget, bytes)) {
-				err = -EBUSY;
-				break;
-			}
-			block = kvmalloc(bytes, SNAPSET_GFP);
-			if (!block) {
-				err = -ENOMEM;
-				break;
-			}
-			block->next = NULL;
-			*tail = block;
-			tail = &block->next;
-			walk.next = block->records;
-			room = (bytes - sizeof(*block)) / snapset_record_bytes(walk.layout);
-			walk.end = snapset_record_at(walk.next, room, walk.layout);
-		}
-		snapset_walk_slice(body, &walk);
-		block->count = snapset_records_between(block->records, walk.next, walk.layout);
-		if (walk.done)
-			return list;
+	if (walker->block && walker->block->count) {
+		walker->walk.next = walker->block->records;
+		walker->walk.full = false;
 	}
-	snapset_list_free(list);
-	return ERR_PTR(err);
+	err = snapset_walker_step(walker);
+	*records = err ? (struct snapset_span){} :
+			 (struct snapset_span){ walker->block->records, walker->walk.next };
+	return err;
+}
+
+/* Free the list of a walker, which may be all zeros. Sleeps. */
+void snapset_walker_stop(struct snapset_walker *walker)
+{
+	snapset_list_free(walker->list);
+	walker->list = NULL;
 }
 
 size_t snapset_list_count(const struct snapset_list *list)

@@ -17,9 +17,10 @@
 #include <linux/math64.h>
 #include <linux/minmax.h>
 #include <linux/preempt.h>
+#include <linux/sizes.h>
 #include <linux/smp.h>
 
-#include "core/collector.h"
+#include "core/log.h"
 
 #define LOG_CLOSED	ERR_PTR(-ESHUTDOWN)
 
@@ -30,9 +31,35 @@
 #define PARTS		16UL
 #define FIRST_PACE_US	2U
 
-static void uncharge(struct snapset_collector *collector, unsigned long chunks)
+/* Each overflow in a row doubles the next logs' room and time, up to this often. */
+#define MAX_DOUBLINGS	4U
+/* Writers are slowed for as long as a walk may take on a busy machine. */
+#define KEYS_PER_SECOND	SZ_256K
+/* Versions must stay within 2^31 of each other, and each takes a report. */
+#define MAX_REPORTS	BIT(30)
+
+/* Set up zeroed @logs, and a zeroed one for each @cpu, for a walk of so many @keys. */
+void snapset_logs_init(struct snapset_logs *logs, struct snapset_log *cpu,
+		       struct snapset_layout layout, unsigned long keys, unsigned int overflows)
 {
-	atomic_long_sub(chunks * collector->chunk_bytes, &collector->account->log_bytes);
+	unsigned int doublings = min(overflows, MAX_DOUBLINGS);
+	size_t report = snapset_report_words(layout) * sizeof(u64);
+	size_t room = max(SNAPSET_CHUNK_REPORTS * snapset_record_bytes(SNAPSET_PLAIN), report);
+	/* A walk takes time in proportion to the keys, and so do the reports. */
+	unsigned long reports = (SNAPSET_MIN_CHUNKS + nr_cpu_ids) * SNAPSET_CHUNK_REPORTS + keys;
+
+	logs->layout = layout;
+	logs->cpu = cpu;
+	logs->chunk_reports = room / report;
+	logs->chunk_bytes = sizeof(struct snapset_chunk) + room;
+	logs->max_chunks = min(reports, MAX_REPORTS >> doublings) / logs->chunk_reports << doublings;
+	logs->slow_ticks = HZ * (1 + keys / KEYS_PER_SECOND) << doublings;
+	logs->account = snapset_current_account(SNAPSET_FOR_SNAPSHOT);
+}
+
+static void uncharge(struct snapset_logs *logs, unsigned long chunks)
+{
+	atomic_long_sub(chunks * logs->chunk_bytes, &logs->account->log_bytes);
 }
 
 /* The microseconds that a report costs its writer once logs have @used so much of their @room. */
@@ -44,11 +71,11 @@ static unsigned int pace_at(unsigned long used, unsigned long room)
 }
 
 /* An iterator that has stalled never finishes, so writers give way for a time only. */
-static bool worth_waiting(struct snapset_collector *collector)
+static bool worth_waiting(struct snapset_logs *logs)
 {
-	if (!READ_ONCE(collector->slow_until))
-		cmpxchg(&collector->slow_until, 0, (jiffies + collector->slow_ticks) | 1);
-	return time_after(READ_ONCE(collector->slow_until), jiffies);
+	if (!READ_ONCE(logs->slow_until))
+		cmpxchg(&logs->slow_until, 0, (jiffies + logs->slow_ticks) | 1);
+	return time_after(READ_ONCE(logs->slow_until), jiffies);
 }
 
 /*
@@ -58,7 +85,7 @@ static bool worth_waiting(struct snapset_collector *collector)
  * CPU, so that iterators which have stalled with full logs slow the others down but
  * do not stop them.
  */
-static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector)
+static struct snapset_chunk *chunk_alloc(struct snapset_logs *logs)
 {
 	unsigned long limit = READ_ONCE(snapset_limits.log_bytes);
 	struct snapset_chunk *chunk = NULL;
@@ -67,33 +94,35 @@ static struct snapset_chunk *chunk_alloc(struct snapset_collector *collector)
 
 	preempt_disable();
 	/* F1: pairs with snapset_feed_ready(). */
-	chunks = atomic_long_inc_return(&collector->chunks);
-	if (chunks == 1 && collector->chained)
-		snapset_wake_feeds(collector->queue);
+	chunks = atomic_long_inc_return(&logs->chunks);
+	if (chunks == 1 && logs->waiters)
+		snapset_wake(logs->waiters);
 	preempt_enable();
-	if (chunks > collector->max_chunks)
+	if (chunks > logs->max_chunks)
 		return NULL;
 
-	bytes = atomic_long_add_return(collector->chunk_bytes, &collector->account->log_bytes);
-	pace = max(pace_at(bytes, limit), pace_at(chunks, collector->max_chunks));
-	/* No walk waits on a chain, which just ends if it overflows. Races here do no harm. */
-	if (pace && !collector->chained)
-		WRITE_ONCE(collector->pace, pace);
+	bytes = atomic_long_add_return(logs->chunk_bytes, &logs->account->log_bytes);
+	pace = max(pace_at(bytes, limit), pace_at(chunks, logs->max_chunks));
+	/* Races here do no harm. */
+	if (pace && logs->slow_ticks)
+		WRITE_ONCE(logs->pace, pace);
 	if (bytes <= limit ||
-	    (chunks - 1) * collector->chunk_reports < nr_cpu_ids * SNAPSET_CHUNK_REPORTS)
-		chunk = kmalloc(collector->chunk_bytes, GFP_NOWAIT | __GFP_NOWARN);
+	    (chunks - 1) * logs->chunk_reports < nr_cpu_ids * SNAPSET_CHUNK_REPORTS)
+		chunk = kmalloc(logs->chunk_bytes, GFP_NOWAIT | __GFP_NOWARN);
 	if (!chunk)
-		uncharge(collector, 1);
+		uncharge(logs, 1);
 	return chunk;
 }
 
 static __always_inline void put_report(struct snapset_chunk *chunk, unsigned long index,
-				       const struct snapset_sight *report,
+				       const struct snapset_report *report,
 				       struct snapset_layout layout)
 {
-	struct snapset_record *record = snapset_record_at(chunk->reports, index, layout);
+	u64 *record = chunk->reports + index * snapset_report_words(layout);
+	u64 *end = snapset_record_fill(record, report->item, report->cell, report->tag, layout);
 
-	snapset_record_fill(record, report, layout);
+	if (layout.value)
+		*end = report->version;
 	/* An iterator last read this memory, and B10 would wait for each line of it. */
 	prefetchw((void *)record + 2 * L1_CACHE_BYTES);
 }
@@ -102,16 +131,16 @@ static __always_inline void put_report(struct snapset_chunk *chunk, unsigned lon
  * Append to this CPU's log, using up *@spare if it needs a new chunk. Returns false
  * if it needs one and there is none. Interrupts are off.
  */
-static __always_inline bool append(struct snapset_collector *collector,
-				   const struct snapset_sight *report, struct snapset_chunk **spare)
+static __always_inline bool append(struct snapset_logs *logs,
+				   const struct snapset_report *report, struct snapset_chunk **spare)
 {
-	struct snapset_log *log = &collector->logs[smp_processor_id()];
+	struct snapset_log *log = &logs->cpu[smp_processor_id()];
 	struct snapset_chunk *head = READ_ONCE(log->head), *chunk = *spare;
 
 	if (unlikely(head == LOG_CLOSED))
 		return true;
-	if (likely(head && head->used < collector->chunk_reports)) {
-		put_report(head, head->used, report, collector->layout);
+	if (likely(head && head->used < logs->chunk_reports)) {
+		put_report(head, head->used, report, logs->layout);
 		/* B9: the report before the length; pairs with snapset_logs_seal(). */
 		smp_store_release(&head->used, head->used + 1);
 		return true;
@@ -120,9 +149,9 @@ static __always_inline bool append(struct snapset_collector *collector,
 		return false;
 
 	chunk->prev = head;
-	chunk->base = head ? head->base + collector->chunk_reports : 0;
+	chunk->before = head ? head->before + logs->chunk_reports : 0;
 	chunk->used = 1;
-	put_report(chunk, 0, report, collector->layout);
+	put_report(chunk, 0, report, logs->layout);
 	/* B9: pairs with log_head(). It fails only if the log was closed. */
 	if (cmpxchg(&log->head, head, chunk) == head)
 		*spare = NULL;
@@ -130,16 +159,16 @@ static __always_inline bool append(struct snapset_collector *collector,
 }
 
 /**
- * snapset_log_append - store a report in this CPU's log
- * @collector: the collector
- * @op: the reporter's operation, whose @op->pace this may set
+ * snapset_logs_append - store a report in this CPU's log
+ * @logs: the logs
+ * @op: the reporter's operation, whose @op->pace this may raise
  * @report: the report
  *
- * Context: Inside the RCU read-side section that read @collector. Not in NMI.
+ * Context: Inside the RCU read-side section that found their collector. Not in NMI.
  * Return: False if there is no room.
  */
-bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *op,
-			const struct snapset_sight *report)
+bool snapset_logs_append(struct snapset_logs *logs, struct snapset_op *op,
+			 const struct snapset_report *report)
 {
 	struct snapset_chunk *spare = NULL;
 	unsigned long flags;
@@ -148,22 +177,22 @@ bool snapset_log_append(struct snapset_collector *collector, struct snapset_op *
 
 	for (;;) {
 		local_irq_save(flags);
-		stored = append(collector, report, &spare);
+		stored = append(logs, report, &spare);
 		local_irq_restore(flags);
 		if (likely(stored))
 			break;
 
 		/* With interrupts on, for PREEMPT_RT; so we may come back on another CPU. */
-		spare = chunk_alloc(collector);
+		spare = chunk_alloc(logs);
 		if (!spare)
 			return false;
 	}
 	if (unlikely(spare)) {
 		kfree(spare);
-		uncharge(collector, 1);
+		uncharge(logs, 1);
 	}
-	pace = READ_ONCE(collector->pace);
-	if (unlikely(pace) && worth_waiting(collector))
+	pace = READ_ONCE(logs->pace);
+	if (unlikely(pace) && worth_waiting(logs))
 		op->pace += pace;
 	return true;
 }
@@ -178,7 +207,7 @@ static unsigned long log_length(const struct snapset_log *log)
 {
 	const struct snapset_chunk *head = log_head(log);
 
-	return head ? head->base + READ_ONCE(head->used) : 0;
+	return head ? head->before + READ_ONCE(head->used) : 0;
 }
 
 static unsigned long sealed_length(const struct snapset_log *log)
@@ -189,12 +218,12 @@ static unsigned long sealed_length(const struct snapset_log *log)
 
 /**
  * snapset_logs_seal - fix which reports count
- * @collector: a collector that the caller has entered and seen inactive
+ * @logs: those of a collector that the caller has entered and seen inactive
  *
  * Context: Process context.
  * Return: The number of reports, which is the same for every iterator.
  */
-size_t snapset_logs_seal(struct snapset_collector *collector)
+size_t snapset_logs_seal(struct snapset_logs *logs)
 {
 	size_t total = 0;
 	int cpu;
@@ -206,7 +235,7 @@ size_t snapset_logs_seal(struct snapset_collector *collector)
 	 */
 	smp_mb();
 	for_each_possible_cpu(cpu) {
-		struct snapset_log *log = &collector->logs[cpu];
+		struct snapset_log *log = &logs->cpu[cpu];
 
 		snapset_pause(SNAPSET_AT_SEAL, cpu);
 		/* B9: passes the reports on, from append() to sealed_length(). */
@@ -217,40 +246,43 @@ size_t snapset_logs_seal(struct snapset_collector *collector)
 	return total;
 }
 
-/* Pass all reports that count to @fn, a chunk at a time, in no order. Sleeps. */
-void snapset_logs_read(const struct snapset_collector *collector, snapset_reports_fn *fn,
-		       void *arg)
+/* The next report that counts, in no order, or NULL. @reader starts as zeros. */
+const u64 *snapset_logs_read(const struct snapset_logs *logs, struct snapset_log_reader *reader)
 {
-	int cpu;
+	while (!reader->left) {
+		unsigned long length;
 
-	for_each_possible_cpu(cpu) {
-		unsigned long length = sealed_length(&collector->logs[cpu]);
-		const struct snapset_chunk *chunk = log_head(&collector->logs[cpu]);
+		if (reader->chunk && reader->chunk->before) {
+			length = reader->chunk->before;
+		} else if (reader->next_cpu == nr_cpu_ids) {
+			return NULL;
+		} else {
+			const struct snapset_log *log = &logs->cpu[reader->next_cpu];
 
-		for (; length; chunk = chunk->prev) {
-			if (chunk->base >= length)
-				continue;
-			fn(arg, chunk->reports, length - chunk->base);
-			length = chunk->base;
-			cond_resched();
+			length = cpu_possible(reader->next_cpu++) ? sealed_length(log) : 0;
+			reader->chunk = length ? log_head(log) : NULL;
 		}
+		while (length && reader->chunk->before >= length)
+			reader->chunk = reader->chunk->prev;
+		reader->left = length ? length - reader->chunk->before : 0;
 	}
+	return reader->chunk->reports + --reader->left * snapset_report_words(logs->layout);
 }
 
 /* Retire the chunks, and keep late reporters from adding more. Sleeps. */
-void snapset_logs_close(struct snapset_collector *collector, struct snapset_op *op)
+void snapset_logs_close(struct snapset_logs *logs, struct snapset_op *op)
 {
 	unsigned long chunks = 0;
 	int cpu;
 
 	for_each_possible_cpu(cpu) {
-		struct snapset_chunk *chunk = xchg(&collector->logs[cpu].head, LOG_CLOSED);
+		struct snapset_chunk *chunk = xchg(&logs->cpu[cpu].head, LOG_CLOSED);
 
 		for (; chunk; chunk = chunk->prev) {
-			snapset_retire(op, &chunk->link, collector->chunk_bytes);
+			snapset_retire(op, &chunk->link, logs->chunk_bytes);
 			snapset_resched(++chunks);
 		}
 	}
 	if (chunks)
-		uncharge(collector, chunks);
+		uncharge(logs, chunks);
 }

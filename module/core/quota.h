@@ -16,30 +16,38 @@
 /* A plain set may have a key for so many bytes of the limit on sets, even if no view fits. */
 #define SNAPSET_ASSURED_KEY_BYTES	48
 
-/* A set that no view could hold could be neither listed nor drained, so it stops short. */
-static __always_inline bool outgrows_views(const struct snapset *set,
-					   const struct snapset_body *body,
-					   struct snapset_layout layout)
-{
-	u64 keys = snapset_body_estimate(body) + atomic_long_read(&set->drained);
+/**
+ * struct snapset_quota - what limits one set
+ * @max_keys: its capacity
+ * @drained: entries that drains may yet put back
+ */
+struct snapset_quota {
+	u64 max_keys;
+	atomic_long_t drained;
+};
 
-	return keys * snapset_entry_words(layout) * sizeof(u64) >
-	       READ_ONCE(snapset_limits.view_bytes) / 8 * 7 &&
+/* A set that no view could hold could be neither listed nor drained, so it stops short. */
+static __always_inline bool snapset_outgrows_views(u64 keys, struct snapset_layout layout)
+{
+	return keys * snapset_entry_bytes(layout) > READ_ONCE(snapset_limits.view_bytes) / 8 * 7 &&
 	       (!snapset_is_plain(layout) ||
 		keys * SNAPSET_ASSURED_KEY_BYTES > READ_ONCE(snapset_limits.set_bytes));
 }
 
 /* Whether there is room for one more key: 0, -ENOSPC, or the code of a limit. */
-static __always_inline int admit(const struct snapset *set, const struct snapset_body *body,
-				 struct snapset_layout layout)
+static __always_inline int snapset_admit(const struct snapset_quota *quota,
+					 const struct snapset_body *body,
+					 struct snapset_layout layout)
 {
-	u64 most = (u64)snapset_body_estimate(body) + SNAPSET_COUNT_BATCH * nr_cpu_ids;
+	long bytes = atomic_long_read(&snapset_set_bytes);
+	u64 keys = snapset_body_estimate(body);
 
-	if (unlikely(most >= set->max_keys) && snapset_body_count(body) >= set->max_keys)
+	if (unlikely(keys + SNAPSET_COUNT_BATCH * nr_cpu_ids >= quota->max_keys) &&
+	    snapset_body_count(body) >= quota->max_keys)
 		return -ENOSPC;
-	if (unlikely(snapset_over_quota()))
+	if (unlikely(bytes > 0 && bytes > READ_ONCE(snapset_limits.set_bytes)))
 		return -EDQUOT;
-	if (unlikely(outgrows_views(set, body, layout)))
+	if (unlikely(snapset_outgrows_views(keys + atomic_long_read(&quota->drained), layout)))
 		return -EFBIG;
 	return unlikely(snapset_reclaim_flooded()) ? -EBUSY : 0;
 }

@@ -1,116 +1,77 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What surrounds the protocol's updates: their arguments, memory and limits. */
-#ifndef _SNAPSET_UPDATE_H
-#define _SNAPSET_UPDATE_H
+/* What an insertion, a put or an addition stores, on what condition, and in what memory. */
+#ifndef _SNAPSET_STORE_H
+#define _SNAPSET_STORE_H
 
-#include "api/shape.h"
+#include <linux/cpumask.h>
+#include <linux/string.h>
+
 #include "core/quota.h"
-#include "ext/expiry.h"
-#include "ext/net/prefixes.h"
 
 /**
- * struct snapset_store - an insertion, a put or an addition
+ * struct snapset_store - the arguments of an operation on one key
  * @what: SNAPSET_OP_*
+ * @gfp: what the caller allows
+ * @quota: what a new key must fit in, or NULL if no limit is to stop it
  * @value: the caller's value, or NULL for zeros
  * @old: NULL, or the caller's place for the value that the key has
- * @gfp: what the caller allows
- * @deadline: the entry's, or 0 in a set whose entries do not expire
- * @keeps_life: an entry that is there keeps the deadline that it has
- * @forced: no limit stops it
+ * @deadline: 0, or a word to store after the value
+ * @keeps_deadline: a key that is there keeps the one that it has
+ * @stored_deadline: receives the one that was stored
  * @item: memory for an item, or NULL
- * @box: memory for a cell and its value, or NULL
+ * @cell: memory for a cell and its value, or NULL
  *
  * The memory is kept from one try to the next. What is left is the caller's to free.
  */
 struct snapset_store {
 	u32 what;
 	gfp_t gfp;
+	const struct snapset_quota *quota;
 	const void *value;
 	void *old;
 	u64 deadline;
-	bool keeps_life;
-	bool forced;
+	bool keeps_deadline;
+	u64 stored_deadline;
 	struct snapset_item *item;
-	struct snapset_box *box;
+	struct snapset_cell *cell;
 };
 
-/* Take the caller's @timeout for a store to an expiring @set. Returns whether it is valid. */
-static inline bool store_timeout(struct snapset_store *store, const struct snapset *set,
-				 u64 timeout)
+/* Copy a value to or from a caller. Most are counters, which deserve no call. */
+static __always_inline void snapset_value_copy(void *to, const void *from,
+					       struct snapset_layout layout)
 {
-	store->deadline = snapset_deadline(timeout, set->timeout);
-	store->keeps_life = store->what == SNAPSET_OP_ADD && !timeout;
-	return store->deadline;
+	if (likely(layout.value_size == sizeof(u64)))
+		memcpy(to, from, sizeof(u64));
+	else
+		memcpy(to, from, layout.value_size);
 }
 
-/* Whether the caller can be throttled, and can allocate tables as it likes. */
-static inline bool may_sleep(gfp_t gfp)
+/* Give the caller the value of @cell, unless either is NULL. Returns whether @cell is not. */
+static __always_inline bool snapset_value_read(void *to, struct snapset_layout layout,
+					       const struct snapset_cell *cell)
 {
-	return (gfp & GFP_KERNEL) == GFP_KERNEL;
-}
-
-/* Leave an update's read-side section, and do what could not be done inside. */
-static __always_inline void finish(struct snapset_body *body, struct snapset_op *op,
-				   gfp_t gfp) __releases(RCU)
-{
-	struct snapset_body *held = NULL;
-
-	snapset_body_account(body, op);
-	if (unlikely(op->needs_rehash))
-		held = snapset_body_plan_rehash(body, may_sleep(gfp));
-	rcu_read_unlock();
-
-	if (unlikely(held) && snapset_body_rehash(held))
-		op->backoff = true;
-	if (unlikely(op->backoff) && may_sleep(gfp))
-		snapset_reclaim_throttle();
-	if (unlikely(op->pace))
-		snapset_pace(op->pace, may_sleep(gfp));
-}
-
-/* How a store allocates inside its section. */
-static __always_inline gfp_t store_gfp(const struct snapset_store *store)
-{
-	return (store->gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY;
-}
-
-/* See that @store has a box, if there are values, and an item, if it is to link one. */
-static __always_inline bool store_alloc(struct snapset_store *store, struct snapset_layout layout,
-					bool links, gfp_t gfp)
-{
-	if (links && !store->item)
-		store->item = snapset_kmalloc(snapset_item_bytes(layout), gfp);
-	if (layout.value && !store->box)
-		store->box = snapset_kmalloc(layout.box_bytes, gfp);
-	return (!links || store->item) && (!layout.value || store->box);
-}
-
-static __always_inline void store_free(const struct snapset_store *store)
-{
-	if (unlikely(store->item || store->box)) {
-		kfree(store->item);
-		kfree(store->box);
-	}
+	if (layout.value && cell && to)
+		snapset_value_copy(to, snapset_cell_value(cell), layout);
+	return cell;
 }
 
 /* Whether a store goes ahead where the key has @cell, or is absent if that is NULL. */
-static __always_inline bool store_applies(const struct snapset_store *store,
-					  struct snapset_layout layout,
-					  const struct snapset_cell *cell)
+static __always_inline bool snapset_store_applies(const struct snapset_store *store,
+						  struct snapset_layout layout,
+						  const struct snapset_cell *cell)
 {
 	if (!layout.value || store->what == SNAPSET_OP_INSERT ||
 	    (store->what == SNAPSET_OP_RENEW && !store->deadline))
 		return !cell;
 	if (store->what == SNAPSET_OP_PUT_IF_EQUAL)
-		return cell &&
-		       !memcmp(snapset_cell_box(cell)->value, store->old, layout.value_size);
+		return cell && !memcmp(snapset_cell_value(cell), store->old, layout.value_size);
 	return cell || store->what != SNAPSET_OP_PUT_IF_PRESENT;
 }
 
-/* Write the value that is to follow @cell's, or to be the first if that is NULL. */
-static __always_inline void store_value(const struct snapset_store *store,
-					struct snapset_layout layout,
-					const struct snapset_cell *cell)
+/* Write the value that is to follow that of @old, or to be the first if that is NULL. */
+static __always_inline void snapset_store_value(struct snapset_store *store,
+						struct snapset_layout layout,
+						const struct snapset_cell *old)
 {
 	unsigned int words = layout.value;
 	const void *from = store->value;
@@ -118,12 +79,14 @@ static __always_inline void store_value(const struct snapset_store *store,
 
 	if (!words)
 		return;
-	value = store->box->value;
+	value = snapset_cell_value(store->cell);
 	if (store->deadline) {
-		value[--words] = cell && store->keeps_life ? snapset_cell_deadline(cell, layout) :
-							     store->deadline;
-		if (cell && store->what == SNAPSET_OP_RENEW)
-			from = snapset_cell_box(cell)->value;
+		words--;
+		value[words] = old && store->keeps_deadline ? snapset_cell_value(old)[words] :
+							      store->deadline;
+		store->stored_deadline = value[words];
+		if (old && store->what == SNAPSET_OP_RENEW)
+			from = snapset_cell_value(old);
 		if (!words)
 			return;
 	}
@@ -132,37 +95,93 @@ static __always_inline void store_value(const struct snapset_store *store,
 		snapset_value_copy(value, from, layout);
 	else
 		memset(value, 0, layout.value_size);
-	if (cell && store->what == SNAPSET_OP_ADD)
-		*value += *snapset_cell_box(cell)->value;
+	if (old && store->what == SNAPSET_OP_ADD)
+		*value += *snapset_cell_value(old);
 }
 
-/* Give the caller @cell's value, if there is one and @to is not NULL. */
-static __always_inline void read_value(void *to, struct snapset_layout layout,
-				       const struct snapset_cell *cell)
+/* How a store allocates inside its section. */
+static __always_inline gfp_t snapset_store_gfp(const struct snapset_store *store)
 {
-	if (layout.value && cell && to)
-		snapset_value_copy(to, snapset_cell_box(cell)->value, layout);
+	return (store->gfp & ~__GFP_DIRECT_RECLAIM) | SNAPSET_GFP_TRY;
 }
 
-/* What networks and expiry need to hear of. For a plain set, these compile to nothing. */
-static __always_inline void before_link(struct snapset_body *body, struct snapset_layout layout,
-					struct snapset_key key)
+/* See that @store has a cell, if there are values, and an item, if it @links one. */
+static __always_inline bool snapset_store_alloc(struct snapset_store *store,
+						struct snapset_layout layout, bool links, gfp_t gfp)
 {
-	if (layout.tail && body->prefixes)
-		snapset_prefixes_add(body->prefixes, key);
+	if (links && !store->item)
+		store->item = snapset_kmalloc(snapset_item_bytes(layout), gfp);
+	if (layout.value && !store->cell)
+		store->cell = snapset_kmalloc(layout.cell_bytes, gfp);
+	return (!links || store->item) && (!layout.value || store->cell);
 }
 
-static __always_inline void after_store(struct snapset_body *body, struct snapset_layout layout,
-					const struct snapset_cell *cell)
+static __always_inline void snapset_store_free(const struct snapset_store *store)
 {
-	if (layout.value && body->expiry)
-		snapset_expiry_expect(body->expiry, snapset_cell_deadline(cell, layout));
+	if (unlikely(store->item || store->cell)) {
+		kfree(store->item);
+		kfree(store->cell);
+	}
 }
 
-static __always_inline void before_mark(struct snapset_body *body, struct snapset_layout layout)
+/* Get @store->item and its *@cell ready to link. Returns 0, -ENOMEM, or as snapset_admit(). */
+static __always_inline int snapset_store_make_item(struct snapset_body *body,
+						   struct snapset_layout layout,
+						   struct snapset_op *op,
+						   struct snapset_store *store,
+						   struct snapset_cell **cell)
 {
-	if (layout.tail && body->prefixes)
-		snapset_prefixes_give_way(body->prefixes);
+	int err;
+
+	snapset_op_prefetch(op);
+	err = likely(store->quota) ? snapset_admit(store->quota, body, layout) : 0;
+	if (unlikely(err))
+		return err;
+	op->gfp = snapset_store_gfp(store);
+	if (unlikely(!snapset_store_alloc(store, layout, true, op->gfp)))
+		return -ENOMEM;
+	*cell = snapset_item_init(store->item, store->cell, layout, snapset_op_key(op),
+				  this_cpu_add_return(body->pcpu->id, nr_cpu_ids), SNAPSET_FRESH);
+	snapset_store_value(store, layout, NULL);
+	if (layout.tail && body->watcher)
+		body->watcher->will_link(body->watcher, snapset_op_key(op));
+	return 0;
 }
 
-#endif /* _SNAPSET_UPDATE_H */
+/* The item is the body's now. */
+static __always_inline int snapset_store_added(struct snapset_body *body,
+					       struct snapset_layout layout, struct snapset_op *op,
+					       struct snapset_store *store)
+{
+	snapset_body_add_count(body, op, 1);
+	op->bytes += snapset_item_bytes(layout) + layout.cell_bytes;
+	store->item = NULL;
+	store->cell = NULL;
+	return SNAPSET_ADDED;
+}
+
+/* Get @store->cell ready to replace @old. Returns 0, -ENOMEM, or -EBUSY as snapset_admit(). */
+static __always_inline int snapset_store_make_cell(struct snapset_layout layout,
+						   struct snapset_store *store,
+						   const struct snapset_cell *old)
+{
+	if (unlikely(snapset_reclaim_flooded()))
+		return -EBUSY;
+	if (unlikely(!snapset_store_alloc(store, layout, false, snapset_store_gfp(store))))
+		return -ENOMEM;
+	snapset_store_value(store, layout, old);
+	return 0;
+}
+
+/* The cell has replaced @old. */
+static __always_inline int snapset_store_changed(struct snapset_layout layout,
+						 struct snapset_op *op, struct snapset_store *store,
+						 struct snapset_cell *old)
+{
+	op->bytes += layout.cell_bytes;
+	snapset_retire(op, &old->link, layout.cell_bytes);
+	store->cell = NULL;
+	return SNAPSET_CHANGED;
+}
+
+#endif /* _SNAPSET_STORE_H */

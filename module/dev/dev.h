@@ -10,16 +10,15 @@
 #include <linux/refcount.h>
 
 #include "api/api.h"
-#include "base/op.h"
+#include "base/context.h"
 
 #define SNAPSET_DEFAULT_NAME	"default"
 
 struct proc_dir_entry;
-struct snapset_drained;
 
 /**
- * struct snapset_entry - a set with a name
- * @set: the set, on which the entry holds one reference
+ * struct snapset_named - a set with a name
+ * @set: the set, on which this holds one reference
  * @kind: the kind of @set
  * @shape: its shape
  * @id: its number, or 0 once 2^32 - 1 have been given out
@@ -30,7 +29,7 @@ struct snapset_drained;
  * @unlinked: completed once @dir is gone and the name can be used again
  * @name: padded with NULs
  */
-struct snapset_entry {
+struct snapset_named {
 	struct snapset *set;
 	u32 kind;
 	u32 shape;
@@ -68,10 +67,10 @@ extern unsigned long snapset_max_sets;
 
 int snapset_names_init(void);
 void snapset_names_exit(void);
-struct snapset_entry *snapset_entry_get(const char *name, u32 shape);
-struct snapset_entry *snapset_entry_open(const struct snapset_open *how);
-void snapset_entry_put(struct snapset_entry *entry);
-int snapset_entry_unlink(const char *name);
+struct snapset_named *snapset_named_get(const char *name, u32 shape);
+struct snapset_named *snapset_named_open(const struct snapset_open *how);
+void snapset_named_put(struct snapset_named *named);
+int snapset_named_unlink(const char *name);
 
 /* fd.c */
 int snapset_fd_reserve(struct snapset_fd *new, const char *name,

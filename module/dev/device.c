@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * /dev/snapset and the set descriptors that it hands out. The private_data of
- * both is a struct snapset_entry; only the former takes OPEN and UNLINK.
+ * both is a struct snapset_named; only the former takes OPEN and UNLINK.
  */
 #include <linux/miscdevice.h>
 #include <linux/module.h>
@@ -13,13 +13,13 @@
 
 #define OPEN_FLAGS (SNAPSET_OPEN_CREATE | SNAPSET_OPEN_EXCL | SNAPSET_OPEN_RDONLY)
 
-static int ioctl_info(const struct snapset_entry *entry, struct snapset_info __user *argp)
+static int ioctl_info(const struct snapset_named *named, struct snapset_info __user *argp)
 {
 	struct snapset_info info = {};
 	struct snapset_stats stats;
 
-	snapset_read_stats(entry->set, &stats);
-	memcpy(info.name, entry->name, sizeof(info.name));
+	snapset_read_stats(named->set, &stats);
+	memcpy(info.name, named->name, sizeof(info.name));
 	info.kind = stats.kind;
 	info.shape = stats.shape;
 	info.timeout = stats.timeout;
@@ -29,17 +29,17 @@ static int ioctl_info(const struct snapset_entry *entry, struct snapset_info __u
 	return copy_to_user(argp, &info, sizeof(info)) ? -EFAULT : 0;
 }
 
-static int ioctl_key(const struct snapset_entry *entry, fmode_t mode, unsigned int cmd,
+static int ioctl_key(const struct snapset_named *named, fmode_t mode, unsigned int cmd,
 		     const u64 __user *argp)
 {
-	struct snapset *set = entry->set;
+	struct snapset *set = named->set;
 	u64 key;
 
 	if (!(mode & (cmd == SNAPSET_IOC_LOOKUP ? FMODE_READ : FMODE_WRITE)))
 		return -EBADF;
 	if (copy_from_user(&key, argp, sizeof(key)))
 		return -EFAULT;
-	if (entry->shape)
+	if (named->shape)
 		return -EMEDIUMTYPE;
 
 	switch (cmd) {
@@ -74,38 +74,38 @@ static int ioctl_match(struct snapset *set, fmode_t mode, const struct snapset_m
 
 static long set_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 {
-	const struct snapset_entry *entry = file->private_data;
+	const struct snapset_named *named = file->private_data;
 	void __user *argp = (void __user *)arg;
 
 	switch (cmd) {
 	case SNAPSET_IOC_INFO:
-		return ioctl_info(entry, argp);
+		return ioctl_info(named, argp);
 	case SNAPSET_IOC_ID:
-		return entry->id ? put_user(entry->id, (u32 __user *)argp) : -ENOSPC;
+		return named->id ? put_user(named->id, (u32 __user *)argp) : -ENOSPC;
 	case SNAPSET_IOC_LIMIT:
-		return put_user(snapset_limit_met(entry->set), (u32 __user *)argp);
+		return put_user(snapset_limit_met(named->set), (u32 __user *)argp);
 	case SNAPSET_IOC_MATCH:
-		return ioctl_match(entry->set, file->f_mode, argp);
+		return ioctl_match(named->set, file->f_mode, argp);
 	case SNAPSET_IOC_INSERT:
 	case SNAPSET_IOC_DELETE:
 	case SNAPSET_IOC_LOOKUP:
-		return ioctl_key(entry, file->f_mode, cmd, argp);
+		return ioctl_key(named, file->f_mode, cmd, argp);
 	case SNAPSET_IOC_BATCH:
-		return snapset_ioctl_batch(entry->set, file->f_mode, argp);
+		return snapset_ioctl_batch(named->set, file->f_mode, argp);
 	case SNAPSET_IOC_KV_BATCH:
-		return snapset_ioctl_kv_batch(entry->set, file->f_mode, argp);
+		return snapset_ioctl_kv_batch(named->set, file->f_mode, argp);
 	case SNAPSET_IOC_REPLACE:
-		return snapset_ioctl_replace(entry->set, file->f_mode, argp);
+		return snapset_ioctl_replace(named->set, file->f_mode, argp);
 	case SNAPSET_IOC_DRAIN:
-		return snapset_ioctl_drain(entry->set, file->f_mode, argp);
+		return snapset_ioctl_drain(named->set, file->f_mode, argp);
 	case SNAPSET_IOC_SNAPSHOT:
 		if (!(file->f_mode & FMODE_READ))
 			return -EBADF;
-		return snapset_ioctl_snapshot(entry->set, argp);
+		return snapset_ioctl_snapshot(named->set, argp);
 	case SNAPSET_IOC_FEED:
 		if (!(file->f_mode & FMODE_READ))
 			return -EBADF;
-		return snapset_ioctl_feed(entry->set, argp);
+		return snapset_ioctl_feed(named->set, argp);
 	default:
 		return -ENOTTY;
 	}
@@ -114,15 +114,15 @@ static long set_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 static int set_release(struct inode *inode, struct file *file)
 {
 	if (file->private_data)
-		snapset_entry_put(file->private_data);
+		snapset_named_put(file->private_data);
 	return 0;
 }
 
 static void set_show_fdinfo(struct seq_file *seq, struct file *file)
 {
-	const struct snapset_entry *entry = file->private_data;
+	const struct snapset_named *named = file->private_data;
 
-	seq_printf(seq, "set:\t%s\n", entry->name);
+	seq_printf(seq, "set:\t%s\n", named->name);
 }
 
 static const struct file_operations set_fops = {
@@ -138,7 +138,7 @@ static int ioctl_open(const struct file *device, const struct snapset_open __use
 {
 	bool may_create = device->f_mode & FMODE_WRITE;
 	int access = device->f_flags & O_ACCMODE;
-	struct snapset_entry *entry;
+	struct snapset_named *named;
 	struct snapset_open arg;
 	struct snapset_fd new;
 	bool rdonly;
@@ -159,14 +159,14 @@ static int ioctl_open(const struct file *device, const struct snapset_open __use
 	create = arg.flags & SNAPSET_OPEN_CREATE;
 	if (!may_create)
 		arg.flags &= ~create;
-	entry = snapset_entry_open(&arg);
-	if (IS_ERR(entry)) {
+	named = snapset_named_open(&arg);
+	if (IS_ERR(named)) {
 		snapset_fd_cancel(&new);
-		if (entry == ERR_PTR(-ENOENT) && create)
+		if (named == ERR_PTR(-ENOENT) && create)
 			return -EBADF;
-		return PTR_ERR(entry);
+		return PTR_ERR(named);
 	}
-	new.file->private_data = entry;
+	new.file->private_data = named;
 	return snapset_fd_install(&new);
 }
 
@@ -178,7 +178,7 @@ static int ioctl_unlink(const struct file *device, const struct snapset_name __u
 		return -EBADF;
 	if (copy_from_user(&arg, argp, sizeof(arg)))
 		return -EFAULT;
-	return snapset_entry_unlink(arg.name);
+	return snapset_named_unlink(arg.name);
 }
 
 static long device_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
@@ -195,11 +195,11 @@ static long device_ioctl(struct file *file, unsigned int cmd, unsigned long arg)
 
 static int device_open(struct inode *inode, struct file *file)
 {
-	struct snapset_entry *entry = snapset_entry_get(SNAPSET_DEFAULT_NAME, 0);
+	struct snapset_named *named = snapset_named_get(SNAPSET_DEFAULT_NAME, 0);
 
-	if (IS_ERR(entry))
-		return PTR_ERR(entry);
-	file->private_data = entry;
+	if (IS_ERR(named))
+		return PTR_ERR(named);
+	file->private_data = named;
 	return nonseekable_open(inode, file);
 }
 

@@ -6,7 +6,7 @@
  * it. Creating a set may wait for reclaim: it is made first and named later, or
  * thrown away if another creator was quicker. Removing a set's /proc directory
  * waits for running calls, which may be listing millions of keys: meanwhile the
- * entry stays in the table, marked as unlinking, and only a creator of the same
+ * set stays in the table, marked as unlinking, and only a creator of the same
  * name waits.
  */
 #include <linux/mutex.h>
@@ -15,8 +15,6 @@
 #include <linux/string.h>
 #include <linux/xarray.h>
 
-#include "api/shape.h"
-#include "core/body.h"
 #include "dev.h"
 #include "proc.h"
 
@@ -27,10 +25,10 @@ unsigned long snapset_max_sets = 4096;
 
 static struct proc_dir_entry *default_keys;
 
-/* Protects the table, last_id, each entry's unlinking, and increments of nr_entries and pins. */
+/* Protects the table, last_id, each set's unlinking, and increments of nr_named and pins. */
 static DEFINE_MUTEX(names_lock);
 static struct rb_root names = RB_ROOT;
-static atomic_long_t nr_entries;
+static atomic_long_t nr_named;
 
 /* The sets that have a name, by id. */
 static DEFINE_XARRAY(ids);
@@ -47,190 +45,190 @@ static bool name_is_valid(const char *name)
 
 static int name_cmp(const void *name, const struct rb_node *node)
 {
-	return strcmp(name, rb_entry(node, struct snapset_entry, node)->name);
+	return strcmp(name, rb_entry(node, struct snapset_named, node)->name);
 }
 
 static bool name_less(struct rb_node *a, const struct rb_node *b)
 {
-	return name_cmp(rb_entry(a, struct snapset_entry, node)->name, b) < 0;
+	return name_cmp(rb_entry(a, struct snapset_named, node)->name, b) < 0;
 }
 
-static struct snapset_entry *entry_find(const char *name)
+static struct snapset_named *named_find(const char *name)
 {
 	lockdep_assert_held(&names_lock);
-	return rb_entry_safe(rb_find(name, &names, name_cmp), struct snapset_entry, node);
+	return rb_entry_safe(rb_find(name, &names, name_cmp), struct snapset_named, node);
 }
 
-static bool too_many_entries(void)
+static bool too_many_sets(void)
 {
-	return atomic_long_read(&nr_entries) >= READ_ONCE(snapset_max_sets);
+	return atomic_long_read(&nr_named) >= READ_ONCE(snapset_max_sets);
 }
 
-/* Makes an entry that is neither named nor counted yet. */
-static struct snapset_entry *entry_alloc(const struct snapset_open *how)
+/* Makes a named set that is neither named nor counted yet. */
+static struct snapset_named *named_alloc(const struct snapset_open *how)
 {
 	u32 kind = how->kind ?: snapset_default_kind;
-	struct snapset_entry *entry;
+	struct snapset_named *named;
 	struct snapset *set;
 
-	if (too_many_entries())
+	if (too_many_sets())
 		return ERR_PTR(-ENOSPC);
 	set = snapset_kv_create_timeout(how->shape, kind, how->max_keys, how->timeout);
 	if (IS_ERR(set))
 		return ERR_CAST(set);
-	entry = kzalloc(sizeof(*entry), SNAPSET_GFP);
-	if (!entry) {
+	named = kzalloc(sizeof(*named), SNAPSET_GFP);
+	if (!named) {
 		snapset_put(set);
 		return ERR_PTR(-ENOMEM);
 	}
-	entry->set = set;
-	entry->kind = kind;
-	entry->shape = how->shape;
-	init_completion(&entry->unlinked);
-	strscpy(entry->name, how->name, sizeof(entry->name));
-	return entry;
+	named->set = set;
+	named->kind = kind;
+	named->shape = how->shape;
+	init_completion(&named->unlinked);
+	strscpy(named->name, how->name, sizeof(named->name));
+	return named;
 }
 
-static void entry_free(struct snapset_entry *entry)
+static void named_free(struct snapset_named *named)
 {
-	snapset_put(entry->set);
-	kfree(entry);
+	snapset_put(named->set);
+	kfree(named);
 }
 
-/* Returns @entry with two references, the name's and the caller's, or an error. */
-static struct snapset_entry *entry_publish(struct snapset_entry *entry)
+/* Returns @named with two references, the name's and the caller's, or an error. */
+static struct snapset_named *named_publish(struct snapset_named *named)
 {
 	lockdep_assert_held(&names_lock);
-	if (too_many_entries())
+	if (too_many_sets())
 		return ERR_PTR(-ENOSPC);
-	entry->dir = snapset_proc_add(entry->name, entry->set);
-	if (!entry->dir)
+	named->dir = snapset_proc_add(named->name, named->set);
+	if (!named->dir)
 		return ERR_PTR(-ENOMEM);
 	if (last_id < U32_MAX) {
-		entry->id = ++last_id;
-		if (xa_insert(&ids, entry->id, entry->set, GFP_KERNEL)) {
-			proc_remove(entry->dir);
+		named->id = ++last_id;
+		if (xa_insert(&ids, named->id, named->set, GFP_KERNEL)) {
+			proc_remove(named->dir);
 			return ERR_PTR(-ENOMEM);
 		}
 	}
-	refcount_set(&entry->refs, 2);
-	rb_add(&entry->node, &names, name_less);
-	atomic_long_inc(&nr_entries);
-	return entry;
+	refcount_set(&named->refs, 2);
+	rb_add(&named->node, &names, name_less);
+	atomic_long_inc(&nr_named);
+	return named;
 }
 
 /*
- * Opens the entry called @name. If there is none, publishes @fresh unless that is
+ * Opens the set called @name. If there is none, publishes @new unless that is
  * NULL; or waits for the name's last owner to leave, and gives ERR_PTR(-EAGAIN).
  */
-static struct snapset_entry *entry_try_open(const char *name, u32 kind, u32 shape, u32 flags,
-					    struct snapset_entry *fresh)
+static struct snapset_named *named_try_open(const char *name, u32 kind, u32 shape, u32 flags,
+					    struct snapset_named *new)
 {
-	struct snapset_entry *entry, *leaving = NULL;
+	struct snapset_named *named, *leaving = NULL;
 
 	if (mutex_lock_killable(&names_lock))
 		return ERR_PTR(-EINTR);
-	entry = entry_find(name);
-	if (entry && !entry->unlinking) {
-		if ((flags & SNAPSET_OPEN_EXCL) || (kind && kind != entry->kind))
-			entry = ERR_PTR(-EEXIST);
-		else if (shape && shape != entry->shape)
-			entry = ERR_PTR(-EMEDIUMTYPE);
+	named = named_find(name);
+	if (named && !named->unlinking) {
+		if ((flags & SNAPSET_OPEN_EXCL) || (kind && kind != named->kind))
+			named = ERR_PTR(-EEXIST);
+		else if (shape && shape != named->shape)
+			named = ERR_PTR(-EMEDIUMTYPE);
 		else
-			refcount_inc(&entry->refs);
-	} else if (!fresh) {
-		entry = ERR_PTR(-ENOENT);
-	} else if (!entry) {
-		entry = entry_publish(fresh);
+			refcount_inc(&named->refs);
+	} else if (!new) {
+		named = ERR_PTR(-ENOENT);
+	} else if (!named) {
+		named = named_publish(new);
 	} else {
-		leaving = entry;
+		leaving = named;
 		refcount_inc(&leaving->refs);
 	}
 	mutex_unlock(&names_lock);
 
 	if (leaving) {
-		entry = ERR_PTR(wait_for_completion_killable(&leaving->unlinked) ?
+		named = ERR_PTR(wait_for_completion_killable(&leaving->unlinked) ?
 				-EINTR : -EAGAIN);
-		snapset_entry_put(leaving);
+		snapset_named_put(leaving);
 	}
-	return entry;
+	return named;
 }
 
-/* Find a named set, as snapset_entry_open() does if it is to create none. */
-struct snapset_entry *snapset_entry_get(const char *name, u32 shape)
+/* Find a named set, as snapset_named_open() does if it is to create none. */
+struct snapset_named *snapset_named_get(const char *name, u32 shape)
 {
 	if (!name_is_valid(name) || !snapset_shape_valid(shape))
 		return ERR_PTR(-EINVAL);
-	return entry_try_open(name, 0, shape, 0, NULL);
+	return named_try_open(name, 0, shape, 0, NULL);
 }
 
 /**
- * snapset_entry_open - find or create a named set
+ * snapset_named_open - find or create a named set
  * @how: not yet validated; flags other than SNAPSET_OPEN_CREATE and _EXCL are ignored
  *
  * Context: Process context. May sleep.
- * Return: An entry for snapset_entry_put(), or an ERR_PTR() of -EINVAL, -ENOENT,
+ * Return: A named set for snapset_named_put(), or an ERR_PTR() of -EINVAL, -ENOENT,
  * -EEXIST, -EMEDIUMTYPE, -ENOSPC (too many sets), -ENOMEM or -EINTR (fatal signal).
  */
-struct snapset_entry *snapset_entry_open(const struct snapset_open *how)
+struct snapset_named *snapset_named_open(const struct snapset_open *how)
 {
 	u32 kind = how->kind, shape = how->shape, flags = how->flags;
-	struct snapset_entry *entry, *fresh;
+	struct snapset_named *named, *new;
 	const char *name = how->name;
 
 	if (!name_is_valid(name) || (kind && !snapset_kind_name(kind)) ||
 	    !snapset_shape_valid(shape) || (how->timeout && !(shape & SNAPSET_EXPIRING)))
 		return ERR_PTR(-EINVAL);
-	entry = entry_try_open(name, kind, shape, flags, NULL);
-	if (entry != ERR_PTR(-ENOENT) || !(flags & SNAPSET_OPEN_CREATE))
-		return entry;
+	named = named_try_open(name, kind, shape, flags, NULL);
+	if (named != ERR_PTR(-ENOENT) || !(flags & SNAPSET_OPEN_CREATE))
+		return named;
 
-	fresh = entry_alloc(how);
-	if (IS_ERR(fresh)) {
+	new = named_alloc(how);
+	if (IS_ERR(new)) {
 		/* The last place may have gone to another creator of this very name. */
-		entry = entry_try_open(name, kind, shape, flags, NULL);
-		return entry == ERR_PTR(-ENOENT) ? fresh : entry;
+		named = named_try_open(name, kind, shape, flags, NULL);
+		return named == ERR_PTR(-ENOENT) ? new : named;
 	}
 	do {
-		entry = entry_try_open(name, kind, shape, flags, fresh);
-	} while (entry == ERR_PTR(-EAGAIN));
-	if (entry != fresh)
-		entry_free(fresh);
-	return entry;
+		named = named_try_open(name, kind, shape, flags, new);
+	} while (named == ERR_PTR(-EAGAIN));
+	if (named != new)
+		named_free(new);
+	return named;
 }
 
-void snapset_entry_put(struct snapset_entry *entry)
+void snapset_named_put(struct snapset_named *named)
 {
-	if (!refcount_dec_and_test(&entry->refs))
+	if (!refcount_dec_and_test(&named->refs))
 		return;
-	entry_free(entry);
-	atomic_long_dec(&nr_entries);
+	named_free(named);
+	atomic_long_dec(&nr_named);
 }
 
-static void entry_remove(struct snapset_entry *entry)
+static void named_remove(struct snapset_named *named)
 {
-	xa_erase(&ids, entry->id);
-	proc_remove(entry->dir);
+	xa_erase(&ids, named->id);
+	proc_remove(named->dir);
 
 	mutex_lock(&names_lock);
-	rb_erase(&entry->node, &names);
+	rb_erase(&named->node, &names);
 	mutex_unlock(&names_lock);
 
-	complete_all(&entry->unlinked);
-	snapset_entry_put(entry);
+	complete_all(&named->unlinked);
+	snapset_named_put(named);
 }
 
 /**
- * snapset_entry_unlink - take a set's name away
+ * snapset_named_unlink - take a set's name away
  * @name: the name, not yet validated
  *
  * Context: Process context. Waits for running calls on the set's /proc files.
  * Return: 0, -EINVAL, -EPERM (the default set), -ENOENT, -EBUSY (pinned) or -EINTR
  * (fatal signal).
  */
-int snapset_entry_unlink(const char *name)
+int snapset_named_unlink(const char *name)
 {
-	struct snapset_entry *entry;
+	struct snapset_named *named;
 	int err = 0;
 
 	if (!name_is_valid(name))
@@ -240,17 +238,17 @@ int snapset_entry_unlink(const char *name)
 
 	if (mutex_lock_killable(&names_lock))
 		return -EINTR;
-	entry = entry_find(name);
-	if (!entry || entry->unlinking)
+	named = named_find(name);
+	if (!named || named->unlinking)
 		err = -ENOENT;
-	else if (atomic_read(&entry->set->pins))
+	else if (snapset_is_pinned(named->set))
 		err = -EBUSY;
 	else
-		entry->unlinking = true;
+		named->unlinking = true;
 	mutex_unlock(&names_lock);
 
 	if (!err)
-		entry_remove(entry);
+		named_remove(named);
 	return err;
 }
 
@@ -264,30 +262,16 @@ int snapset_entry_unlink(const char *name)
 struct snapset *snapset_pin(const char *name)
 {
 	struct snapset *set = ERR_PTR(-ENOENT);
-	struct snapset_entry *entry;
+	struct snapset_named *named;
 
 	if (!name_is_valid(name))
 		return ERR_PTR(-EINVAL);
 	mutex_lock(&names_lock);
-	entry = entry_find(name);
-	if (entry && !entry->unlinking) {
-		set = snapset_hold(entry->set);
-		atomic_inc(&set->pins);
-	}
+	named = named_find(name);
+	if (named && !named->unlinking)
+		set = snapset_add_pin(named->set);
 	mutex_unlock(&names_lock);
 	return set;
-}
-
-/**
- * snapset_unpin - undo snapset_pin()
- * @set: the set
- *
- * Context: As for snapset_put().
- */
-void snapset_unpin(struct snapset *set)
-{
-	atomic_dec(&set->pins);
-	snapset_put(set);
 }
 
 /**
@@ -320,13 +304,13 @@ notrace struct snapset *snapset_by_id(u32 id)
  */
 struct snapset *snapset_kv_get(const char *name, u32 shape)
 {
-	struct snapset_entry *entry = snapset_entry_get(name, shape);
+	struct snapset_named *named = snapset_named_get(name, shape);
 	struct snapset *set;
 
-	if (IS_ERR(entry))
-		return ERR_CAST(entry);
-	set = entry->shape == shape ? snapset_hold(entry->set) : ERR_PTR(-EMEDIUMTYPE);
-	snapset_entry_put(entry);
+	if (IS_ERR(named))
+		return ERR_CAST(named);
+	set = named->shape == shape ? snapset_hold(named->set) : ERR_PTR(-EMEDIUMTYPE);
+	snapset_named_put(named);
 	return set;
 }
 
@@ -347,21 +331,21 @@ int __init snapset_names_init(void)
 	const struct snapset_open how = {
 		.name = SNAPSET_DEFAULT_NAME, .flags = SNAPSET_OPEN_CREATE
 	};
-	struct snapset_entry *entry;
+	struct snapset_named *named;
 	int err;
 
-	err = snapset_proc_init(&nr_entries);
+	err = snapset_proc_init(&nr_named);
 	if (err)
 		return err;
-	entry = snapset_entry_open(&how);
-	if (!IS_ERR(entry)) {
-		default_keys = snapset_proc_add_default(entry->set);
-		snapset_entry_put(entry);
+	named = snapset_named_open(&how);
+	if (!IS_ERR(named)) {
+		default_keys = snapset_proc_add_default(named->set);
+		snapset_named_put(named);
 	}
 	if (default_keys)
 		return 0;
 	snapset_names_exit();
-	return PTR_ERR_OR_ZERO(entry) ?: -ENOMEM;
+	return PTR_ERR_OR_ZERO(named) ?: -ENOMEM;
 }
 
 /* Descriptors and other modules pin this one, so nothing else uses the table. */
@@ -369,7 +353,7 @@ void snapset_names_exit(void)
 {
 	proc_remove(default_keys);
 	while (names.rb_node) {
-		entry_remove(rb_entry(names.rb_node, struct snapset_entry, node));
+		named_remove(rb_entry(names.rb_node, struct snapset_named, node));
 		cond_resched();
 	}
 	snapset_proc_exit();

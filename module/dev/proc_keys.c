@@ -10,8 +10,6 @@
 #include <linux/slab.h>
 #include <linux/uio.h>
 
-#include "api/shape.h"
-#include "base/buffer.h"
 #include "compat.h"
 #include "dev.h"
 #include "proc.h"
@@ -83,7 +81,7 @@ static size_t print_line(char *buf, const struct snapset_view *view, size_t i)
 	const u64 *timeout = entry + snapset_timeout_offset(shape);
 	size_t len;
 
-	if (snapset_is_net(shape))
+	if ((shape & SNAPSET_KEY_MASK) == SNAPSET_KEY_NET)
 		len = print_net(buf, entry);
 	else
 		len = print_field(buf, entry, snapset_key_size(shape), !(shape & SNAPSET_KEY_MASK));
@@ -183,7 +181,7 @@ static int keys_open(struct inode *inode, struct file *file)
 
 	if (file->f_mode & FMODE_WRITE || !snapset_proc_allowed())
 		return -EACCES;
-	view = snapset_kv_snapshot(set, set->shape, NULL, NULL, 0);
+	view = snapset_kv_snapshot(set, snapset_shape(set), NULL, NULL, 0);
 	if (IS_ERR(view))
 		return PTR_ERR(view);
 	text = measure(view);

@@ -4,8 +4,6 @@
 #include <linux/sizes.h>
 #include <linux/uaccess.h>
 
-#include "api/drain.h"
-#include "base/buffer.h"
 #include "dev.h"
 
 /* The interface refuses an array of 2 GiB or more. */
@@ -35,7 +33,7 @@ static int replace_from_user(struct snapset *set, const struct snapset_replace *
 {
 	const void __user *entries = snapset_user_ptr(arg->keys);
 	size_t bytes, size = snapset_entry_size(arg->shape);
-	struct snapset_draft *copy;
+	struct snapset_buffer *copy;
 	u64 last;
 	int err;
 
@@ -48,13 +46,13 @@ static int replace_from_user(struct snapset *set, const struct snapset_replace *
 	if (copy_from_user(&last, entries + bytes - sizeof(last), sizeof(last)))
 		return -EFAULT;
 
-	copy = snapset_draft_create(SNAPSET_FOR_REPLACE, arg->shape, arg->count);
+	copy = snapset_buffer_create(SNAPSET_FOR_REPLACE, size, arg->count);
 	if (IS_ERR(copy))
 		return snapset_refuse(set, PTR_ERR(copy));
 	err = copy_killable(copy->entries, entries, bytes);
 	if (!err)
 		err = snapset_kv_replace(set, arg->shape, copy->entries, arg->count, old);
-	snapset_view_free(&copy->view);
+	snapset_buffer_free(copy);
 	return err;
 }
 

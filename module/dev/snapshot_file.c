@@ -11,8 +11,6 @@
 #include <linux/uio.h>
 #include <linux/vmalloc.h>
 
-#include "api/drain.h"
-#include "base/buffer.h"
 #include "dev.h"
 
 #define READ_STEP	SZ_256K

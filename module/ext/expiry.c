@@ -8,6 +8,7 @@
 #include <linux/preempt.h>
 
 #include "core/protocol.h"
+#include "ext/expiry.h"
 
 /* Sweeps take turns of at most a step, and together work for one part in DUTY of the time. */
 #define STEP_NS		(10 * NSEC_PER_MSEC)
@@ -43,44 +44,36 @@ void snapset_expiry_expect(struct snapset_expiry *expiry, u64 deadline)
 	preempt_enable();
 }
 
-/* Mark the very cell that is overdue, so that a renewal either comes first or finds no key. */
-static struct snapset_cell *mark_overdue(struct snapset_body *body, struct snapset_item *item,
-					 u64 now)
-{
-	struct snapset_cell *cell;
+struct due {
+	struct snapset_layout layout;
+	u64 now;
+};
 
-	do {
-		cell = observe(body, body->layout, item);
-		if (!cell || snapset_cell_deadline(cell, body->layout) > now)
-			return NULL;
-	} while (!mark_cell(item, body->layout, cell));
-	return cell;
+static bool overdue(const struct snapset_cell *cell, const void *arg)
+{
+	const struct due *due = arg;
+
+	return snapset_cell_deadline(cell, due->layout) <= due->now;
 }
 
-/* Delete @key if its deadline is not after @now, and return whether that was so. */
-bool snapset_expire_key(struct snapset_body *body, struct snapset_key key, u64 now)
+/*
+ * Delete @key if its deadline is not after @now, and return whether that was so. The very
+ * cell that is overdue is marked, so a renewal either comes first or finds no key.
+ */
+bool snapset_expire_key(struct snapset_expiry *expiry, struct snapset_key key, u64 now)
 {
-	struct snapset_cell *cell = NULL;
-	struct snapset_item *item = NULL;
+	struct snapset_body *body = expiry->body;
+	const struct due due = { body->layout, now };
+	bool deleted = false;
 	struct snapset_op op;
 
 	snapset_op_init(&op, body->layout, key);
 	rcu_read_lock();
 	/* A fetch reads the body a grace period after setting this. */
-	if (!READ_ONCE(body->expiry->stopped))
-		item = seek(body, &op);
-	if (item) {
-		before_mark(body, body->layout);
-		cell = mark_overdue(body, item, now);
-	}
-	if (cell) {
-		snapset_pause(SNAPSET_AT_MARKED, key.lead);
-		report_delete(body, &op, item, cell);
-		snapset_body_add_count(body, &op, -1);
-		unlink_item(body, &op, item);
-	}
-	finish(body, &op, GFP_NOWAIT);
-	return cell;
+	if (!READ_ONCE(expiry->stopped))
+		deleted = snapset_delete_key(body, body->layout, &op, NULL, overdue, &due);
+	snapset_body_unlock(body, &op, GFP_NOWAIT);
+	return deleted;
 }
 
 static bool step_is_over(u64 start)
@@ -93,15 +86,14 @@ static void sweep_slice(struct snapset_expiry *expiry, u64 now)
 {
 	unsigned int last = snapset_entry_words(expiry->body->layout) - 1;
 	u64 earliest = SNAPSET_NEVER;
+	const u64 *entry;
 
-	while ((expiry->record = snapset_scan_next(&expiry->scan, expiry->record))) {
-		const u64 *entry = snapset_record_entry(expiry->record);
-
+	while ((entry = snapset_span_next(&expiry->left, expiry->body->layout))) {
 		if (entry[last] > now) {
 			earliest = min(earliest, entry[last]);
 			continue;
 		}
-		snapset_expire_key(expiry->body, snapset_key_at(entry), now);
+		snapset_expire_key(expiry, snapset_key_at(entry), now);
 		if (step_is_over(now))
 			break;
 	}
@@ -126,25 +118,26 @@ static u64 next_turn(u64 start)
 /* Sweep from @now for a step. */
 static void sweep(struct snapset_expiry *expiry, u64 now)
 {
-	struct snapset_scan *scan = &expiry->scan;
+	struct snapset_walker *walker = &expiry->walker;
+	struct snapset_span *left = &expiry->left;
 	int err;
 
 	if (!expiry->sweeping) {
 		/* T1: either the walk sees a store's cell, or that store sees this. */
 		atomic64_xchg(&expiry->due, SNAPSET_NEVER);
-		snapset_scan_start(scan, expiry->body);
+		snapset_walker_start(walker, expiry->body, &SNAPSET_ALL_KEYS, NULL);
 		expiry->started = now;
 	}
 	do {
-		err = expiry->record ? 0 : snapset_scan_slice(scan, expiry->body);
+		err = left->at != left->end ? 0 : snapset_walker_next(walker, left);
 		sweep_slice(expiry, now);
-		expiry->sweeping = expiry->record || !scan->walk.done;
+		expiry->sweeping = left->at != left->end || !walker->walk.done;
 		cond_resched();
 	} while (!err && expiry->sweeping && !step_is_over(now));
 
 	expiry->not_before = max(next_turn(now), err ? now + PERIOD_NS : 0);
 	if (!expiry->sweeping) {
-		snapset_scan_stop(scan);
+		snapset_walker_stop(walker);
 		expiry->not_before = max(expiry->not_before, expiry->started + PERIOD_NS);
 	}
 }
@@ -174,33 +167,27 @@ static void sweep_work(struct work_struct *work)
 	queue_delayed_work(snapset_workqueue, &expiry->work, nsecs_to_jiffies(nap - nap / 8) + 1);
 }
 
-/* Give a new @body its sweeper, which stays idle. Returns 0 or -ENOMEM. */
-int snapset_expiry_create(struct snapset_body *body, struct snapset_op *op)
+/* Make and start the sweeper of a complete @body that holds @entries, or return NULL. Sleeps. */
+struct snapset_expiry *snapset_expiry_create(struct snapset_body *body, struct snapset_op *op,
+					     const u64 *entries, size_t count)
 {
+	unsigned int words = snapset_entry_words(body->layout);
 	struct snapset_expiry *expiry;
-
-	expiry = snapset_alloc(op, sizeof(*expiry), SNAPSET_GFP | __GFP_ZERO);
-	if (!expiry)
-		return -ENOMEM;
-	atomic64_set(&expiry->due, SNAPSET_NEVER);
-	expiry->body = body;
-	INIT_DELAYED_WORK(&expiry->work, sweep_work);
-	body->expiry = expiry;
-	return 0;
-}
-
-/* The body is complete, and holds @entries. Sleeps. */
-void snapset_expiry_start(struct snapset_expiry *expiry, const u64 *entries, size_t count)
-{
-	unsigned int words = snapset_entry_words(expiry->body->layout);
 	u64 earliest = SNAPSET_NEVER;
 	size_t i;
 
+	expiry = snapset_alloc(op, sizeof(*expiry), SNAPSET_GFP | __GFP_ZERO);
+	if (!expiry)
+		return NULL;
+	atomic64_set(&expiry->due, SNAPSET_NEVER);
+	expiry->body = body;
+	INIT_DELAYED_WORK(&expiry->work, sweep_work);
 	for (i = 1; i <= count; i++) {
 		earliest = min(earliest, entries[i * words - 1]);
 		snapset_resched(i);
 	}
 	snapset_expiry_expect(expiry, earliest);
+	return expiry;
 }
 
 /* Stop the sweeper of a body that gets no more stores, and free it; or take NULL. Sleeps. */
@@ -209,6 +196,6 @@ void snapset_expiry_free(struct snapset_expiry *expiry)
 	if (!expiry)
 		return;
 	cancel_delayed_work_sync(&expiry->work);
-	snapset_scan_stop(&expiry->scan);
+	snapset_walker_stop(&expiry->walker);
 	kfree(expiry);
 }

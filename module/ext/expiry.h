@@ -7,8 +7,7 @@
 #ifndef _SNAPSET_EXPIRY_H
 #define _SNAPSET_EXPIRY_H
 
-#include "api/shape.h"
-#include "core/scan.h"
+#include "core/list.h"
 
 /**
  * struct snapset_expiry - the part of a body that only expiring entries need
@@ -16,11 +15,11 @@
  * @stopped: the body is no longer any set's
  * @body: the body
  * @work: sweeps, a step at a time, and owns the rest
- * @sweeping: @scan is in progress
+ * @sweeping: a sweep is in progress
  * @not_before: when the next step may start
  * @started: when the last sweep did
- * @scan: the sweep's walk
- * @record: the last that it has dealt with, or NULL between slices
+ * @walker: the sweep's walk
+ * @left: the records of its latest slice that are yet to be dealt with
  */
 struct snapset_expiry {
 	atomic64_t due;
@@ -30,14 +29,14 @@ struct snapset_expiry {
 	bool sweeping ____cacheline_aligned;
 	u64 not_before;
 	u64 started;
-	struct snapset_scan scan;
-	const struct snapset_record *record;
+	struct snapset_walker walker;
+	struct snapset_span left;
 };
 
 static __always_inline u64 snapset_cell_deadline(const struct snapset_cell *cell,
 						 struct snapset_layout layout)
 {
-	return snapset_cell_box(cell)->value[layout.value - 1];
+	return snapset_cell_value(cell)[layout.value - 1];
 }
 
 /* A grace period after this, the sweeper changes nothing and queues no other work. */
@@ -47,10 +46,10 @@ static inline void snapset_expiry_stop(struct snapset_expiry *expiry)
 		WRITE_ONCE(expiry->stopped, true);
 }
 
-int snapset_expiry_create(struct snapset_body *body, struct snapset_op *op);
-void snapset_expiry_start(struct snapset_expiry *expiry, const u64 *entries, size_t count);
+struct snapset_expiry *snapset_expiry_create(struct snapset_body *body, struct snapset_op *op,
+					     const u64 *entries, size_t count);
 void snapset_expiry_free(struct snapset_expiry *expiry);
 void snapset_expiry_expect(struct snapset_expiry *expiry, u64 deadline);
-bool snapset_expire_key(struct snapset_body *body, struct snapset_key key, u64 now);
+bool snapset_expire_key(struct snapset_expiry *expiry, struct snapset_key key, u64 now);
 
 #endif /* _SNAPSET_EXPIRY_H */

@@ -3,13 +3,15 @@
 #include <linux/kernel.h>
 #include <linux/string.h>
 
-#include "api/api.h"
 #include "sets/kinds.h"
 
 static const struct snapset_kind *const kinds[] = {
 	[SNAPSET_KIND_BST]		= &snapset_bst_kind,
 	[SNAPSET_KIND_HASH]		= &snapset_hash_kind,
 	[SNAPSET_KIND_CHROMATIC]	= &snapset_chromatic_kind,
+#ifdef SNAPSET_TEST_KIND
+	&SNAPSET_TEST_KIND,
+#endif
 };
 
 /* The functions of a SNAPSET_KIND_*, or NULL if there is no such kind. */

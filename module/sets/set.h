@@ -1,15 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What a set gives the core. A set is a lock-free map from keys to items that
- * knows nothing of values, marks, reports or collectors. Adding one takes a source
- * file and a row in the table in sets/kinds.c.
+ * The contract of a set. A set is a lock-free map from keys to items that knows nothing of
+ * values, marks, reports or collectors. Adding one takes a &struct snapset_kind and a row
+ * in the table in kinds.c; the tests add a sorted list so.
  *
- * The four functions of the fast path are called inside an RCU read-side section,
- * in any context but NMI:
+ * No step may change a node that it removes, or move an item other than by copying the
+ * pointer to it. Then a walk that stands on a removed node still reaches every key that
+ * stays, which is the paper's local consistency.
+ *
+ * The four functions of the fast path are called inside an RCU read-side section. The
+ * first two must work in any context, NMI included, and write nothing but @op.
  *
  * find(root, key) returns the item that held @key, marked or not, at some
- * instant during the call, or NULL if at some instant none did. It writes
- * nothing. It is only for plain sets.
+ * instant during the call, or NULL if at some instant none did. It is only
+ * for plain sets.
  *
  * seek(root, op) does the same for @op's key, of any width, and notes in @op where
  * it ended.
@@ -71,23 +75,15 @@ struct snapset_kind {
 	bool (*rehash)(void *root, struct snapset_op *op, unsigned long count);
 };
 
-extern const struct snapset_kind snapset_bst_kind;
-struct snapset_item *snapset_bst_find(void *root, u64 key);
-struct snapset_item *snapset_bst_seek(void *root, struct snapset_op *op);
-int snapset_bst_link(void *root, struct snapset_op *op, struct snapset_item *item);
-int snapset_bst_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
-
-extern const struct snapset_kind snapset_hash_kind;
-struct snapset_item *snapset_hash_find(void *root, u64 key);
-struct snapset_item *snapset_hash_seek(void *root, struct snapset_op *op);
-int snapset_hash_link(void *root, struct snapset_op *op, struct snapset_item *item);
-int snapset_hash_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
-
-extern const struct snapset_kind snapset_chromatic_kind;
-struct snapset_item *snapset_chromatic_find(void *root, u64 key);
-struct snapset_item *snapset_chromatic_seek(void *root, struct snapset_op *op);
-int snapset_chromatic_link(void *root, struct snapset_op *op, struct snapset_item *item);
-int snapset_chromatic_unlink(void *root, struct snapset_op *op, struct snapset_item *item);
+/* A kind whose fast path kinds.h calls directly. */
+#define SNAPSET_DECLARE_KIND(name)							\
+	struct snapset_item *snapset_##name##_find(void *root, u64 key);		\
+	struct snapset_item *snapset_##name##_seek(void *root, struct snapset_op *op);	\
+	int snapset_##name##_link(void *root, struct snapset_op *op,			\
+				  struct snapset_item *item);				\
+	int snapset_##name##_unlink(void *root, struct snapset_op *op,			\
+				    struct snapset_item *item);				\
+	extern const struct snapset_kind snapset_##name##_kind
 
 /* Load a word that may point to an object which another thread has linked. */
 static __always_inline unsigned long snapset_load(const unsigned long *word)

@@ -3,7 +3,7 @@
 #ifndef _EXPLORE_EXPLORE_H
 #define _EXPLORE_EXPLORE_H
 
-#include "api/api.h"
+#include "api/set.h"
 #include "base/key.h"
 #include "machine.h"
 

@@ -23,7 +23,7 @@ extern struct explore_knobs explore_knobs;
 #define SNAPSET_PATIENCE	explore_knobs.patience
 #define SNAPSET_LEAF_ENTRIES	explore_knobs.leaf_entries
 #define SNAPSET_RUN_KEYS	2U
-#define SNAPSET_SWEEP_SLICE	2U
+#define SNAPSET_MIGRATE_SLICE	2U
 #define SNAPSET_HASH_MIN_BITS	1
 #define SNAPSET_CHUNK_REPORTS	2
 #define SNAPSET_MATCH_PATIENCE	1
@@ -70,6 +70,7 @@ void explore_in_section(const char *where);
 #define xchg_acquire(p, v)		explore_do(EXPLORE_XCHG, p, v, 0, __ATOMIC_ACQUIRE)
 #define cmpxchg_acquire(p, old, new)	explore_do(EXPLORE_CMPXCHG, p, new, old, __ATOMIC_ACQUIRE)
 
+#define rcu_read_lock_held()		(explore_in_section(SHIM_HERE), true)
 #define rcu_dereference(p) \
 	({ explore_in_section(SHIM_HERE); shim_load(&(p), __ATOMIC_CONSUME); })
 

@@ -145,7 +145,7 @@ void rcu_read_unlock(void)
 void explore_in_section(const char *where)
 {
 	if (!running->sections)
-		fail("bad context: rcu_dereference() outside a section at %s", where);
+		fail("bad context: outside a section at %s", where);
 }
 
 /* Either end of a grace period. */

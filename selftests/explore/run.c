@@ -2,9 +2,6 @@
 /* One run of a scenario: from the saved state, through the threads, to the verdict. */
 #include <stdio.h>
 
-#include "api/snapshot.h"
-#include "base/pause.h"
-#include "core/body.h"
 #include "explore.h"
 
 struct explore_knobs explore_knobs;
@@ -98,7 +95,7 @@ static void set_up_machine(u32 kind)
 		.walk_stack = knobs->walk_stack ?: KEYS,
 		.min_chunks = knobs->min_chunks ? knobs->min_chunks - (long)machine.cpus : KEYS,
 		.first_block = sizeof(struct snapset_list) +
-			       (knobs->first_block ?: 16) * sizeof(struct snapset_record),
+			       (knobs->first_block ?: 16) * snapset_record_bytes(SNAPSET_PLAIN),
 		.patience = knobs->patience ?: KEYS,
 		.leaf_entries = knobs->leaf_entries ?: kind == KIND_WIDE ? 3 : 1,
 	};
@@ -137,10 +134,10 @@ void run_prepare(const struct scenario *chosen, u32 kind)
 	for (i = 0; i < count; i++)
 		if (setup[i].batch)
 			script_perform(set, &setup[i]);
-	snapset_core_drain();
+	snapset_core_flush();
 	shim_clock += 10 * NSEC_PER_SEC;
 	start = structure_check(set, !skip_rebalancing);
-	chained_before = atomic64_read(&set->chained);
+	chained_before = atomic64_read(&set->stats.chained);
 	feed_save();
 	memory_save();
 }
@@ -177,8 +174,8 @@ static void check_set(void)
 		fail("not linearizable, from keys %#llx to %#llx", start.keys, keys);
 
 	feed_check(end);
-	snapset_chain_end(set->body);
-	snapset_core_drain();
+	snapset_chain_end(&snapset_features(set->body)->chain);
+	snapset_core_flush();
 	if (set->body->collector)
 		fail("bad structure: a collector is left behind");
 	snapset_read_stats(set, &stats);
@@ -198,7 +195,7 @@ static void check_release(void)
 	struct snapset_usage usage;
 
 	snapset_put(set);
-	snapset_core_drain();
+	snapset_core_flush();
 	snapset_read_usage(&usage);
 	if (memory_in_use() != core_bytes)
 		fail("leak: %zu bytes outlive the set", memory_in_use() - core_bytes);

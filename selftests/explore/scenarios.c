@@ -4,7 +4,6 @@
  * threads, and its bounds for the full and the quick search. For the scripts, see
  * script.c. A hash set puts a key into the bucket that its low bits name.
  */
-#include "base/pause.h"
 #include "explore.h"
 #include "sets/chromatic/chromatic.h"
 
@@ -197,6 +196,7 @@ const struct scenario scenarios[] = {
 	/* On one CPU, a thread that is to tell a worker is not preempted before it has. */
 	{ "elected-to-wake", HASH, "G", "+2 | +7 N | w", 2, 1, .cpus = 1, .chains = true },
 	{ "elected-at-the-end", HASH, "G", "S | +7 N | w", 2, 2, .cpus = 1, .faults = true, CHAIN },
+	{ "elected-by-replace", HASH, "G", "R4 | +7 N | w", 2, 1, .cpus = 1, .chains = true },
 	{ "elected-to-arm", HASH, "", "+2=1 | +7=1 N | w", 2, 1, .cpus = 1, .shape = LIVES },
 
 	/* Features together. */

@@ -192,7 +192,7 @@ static unsigned int table_bits(struct snapset_hash *hash)
 /* The housekeeping that updates leave behind, done where the script says. */
 static void keep_house(struct snapset *set, struct call *call)
 {
-	struct snapset_body *body = snapset_body_get(set);
+	struct snapset_body *body = snapset_get_body(set);
 	struct snapset_op op = {};
 	u64 words[KEY_WORDS];
 
@@ -200,14 +200,15 @@ static void keep_house(struct snapset *set, struct call *call)
 	snapset_op_init(&op, body->layout, snapset_key_at(words));
 	if (call->verb == 'B') {
 		running->may_wait |= BIT(WAIT_GRACE_PERIOD);
-		snapset_prefixes_rebuild(body->prefixes);
+		snapset_prefixes_rebuild(snapset_prefixes_of(body));
 		running->may_wait &= ~BIT(WAIT_GRACE_PERIOD);
 	} else if (call->verb == 'E') {
-		call->result = snapset_expire_key(body, snapset_key_at(words), snapset_clock());
+		call->result = snapset_expire_key(snapset_features(body)->expiry,
+						  snapset_key_at(words), snapset_clock());
 	} else if (call->verb == 'I') {
-		queue_work(NULL, &body->chain.idle.work);
+		queue_work(NULL, &snapset_features(body)->chain.idle.work);
 	} else if (call->verb == 'T') {
-		queue_work(NULL, &body->expiry->work.work);
+		queue_work(NULL, &snapset_features(body)->expiry->work.work);
 	} else if (call->verb == 'J') {
 		refcount_inc(&body->refs);
 		WARN_ON_ONCE(!queue_work(NULL, &body->rehash_work));
@@ -216,7 +217,7 @@ static void keep_house(struct snapset *set, struct call *call)
 		snapset_chromatic_cleanup(body->root, &op);
 		rcu_read_unlock();
 	} else if (call->verb == '=') {
-		snapset_hash_sweep(body->root, &op);
+		snapset_hash_migrate_all(body->root, &op);
 	} else {
 		unsigned int bits = table_bits(body->root) + (call->verb == '>' ? 1 : -1);
 
@@ -336,7 +337,7 @@ static void perform_one(struct snapset *set, struct call *call)
 		break;
 	case 'D':
 		running->may_wait |= BIT(WAIT_GRACE_PERIOD) | BIT(WAIT_FLUSH);
-		snapset_core_drain();
+		snapset_core_flush();
 		rcu_forbid_work();
 		break;
 	default:

@@ -37,16 +37,16 @@ static void check_item(struct survey *survey, const struct snapset_item *item)
 {
 	const struct snapset_layout layout = survey->layout;
 	const struct snapset_cell *cell;
-	unsigned long word;
+	struct snapset_reading read;
 	unsigned int key;
 	bool marked;
 
 	memory_check(item, snapset_item_bytes(layout));
 	key = key_number(snapset_item_key(item));
-	word = snapset_item_word(item, layout);
-	cell = snapset_word_cell(word, layout);
+	read = snapset_item_read(item, layout);
+	cell = read.cell;
+	marked = read.marked;
 	memory_check(cell, sizeof(*cell));
-	marked = snapset_is_marked(word, cell->state, layout);
 
 	REQUIRE(!(survey->linked & BIT_ULL(key)), "two items have one key");
 	REQUIRE(!marked || !survey->complete, "a marked item is still linked");
@@ -58,7 +58,7 @@ static void check_item(struct survey *survey, const struct snapset_item *item)
 	if (!marked)
 		survey->present.keys |= BIT_ULL(key);
 	if (!marked && layout.value)
-		survey->present.values |= value_at(key, *snapset_cell_box(cell)->value);
+		survey->present.values |= value_at(key, *snapset_cell_value(cell));
 }
 
 static void check_key(struct survey *survey, const struct snapset_item *item, u64 reach)
@@ -165,10 +165,11 @@ static void check_table(struct survey *survey, const struct snapset_hash *hash,
 struct contents structure_check(struct snapset *set, bool complete)
 {
 	const struct snapset_body *body = set->body;
+	const struct snapset_expiry *expiry = snapset_features(body)->expiry;
 	struct survey survey = { body->kind, body->layout, .complete = complete };
 
-	if (body->expiry && !body->expiry->sweeping)
-		survey.due = atomic64_read(&body->expiry->due);
+	if (expiry && !expiry->sweeping)
+		survey.due = atomic64_read(&expiry->due);
 	REQUIRE(!atomic_read(&set->starving), "a snapshot is still said to be starving");
 	if (body->kind == SNAPSET_KIND_HASH) {
 		const struct snapset_hash *hash = body->root;

@@ -157,35 +157,6 @@ void test_stalled_logs(u32 kind)
 	snapset_put(set);
 }
 
-static unsigned int overflows_left;
-
-static void overflow(struct snapset *set)
-{
-	unsigned long start = jiffies, waited;
-
-	flicker(set, LOG_REPORTS);
-	waited = jiffies - start;
-	if (overflows_left--) {
-		CHECK(!waited);
-		at_point(SNAPSET_AT_ENTERED, overflow, set);
-	} else {
-		CHECK(waited >= HZ && waited <= HZ + 1);
-	}
-}
-
-/* After two overflows writers wait for an iterator, but for a second only. */
-void test_stalled_iterator(u32 kind)
-{
-	struct snapset *set = filled_set(kind);
-
-	snapset_limits.log_bytes = LOG_BYTES;
-	overflows_left = 2;
-	at_point(SNAPSET_AT_ENTERED, overflow, set);
-	check_filled(whole(set), KEYS);
-	CHECK(stats_of(set).restarts == 3);
-	snapset_put(set);
-}
-
 /* This thread's large allocations, at the sizes that they really take. */
 static struct {
 	const void *object;

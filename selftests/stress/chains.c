@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Chains and feeds: when they start and end, and what they give over many rounds. */
 #include "api/shape.h"
-#include "api/snapshot.h"
 #include "stress.h"
 
 #define KEYS		3000
@@ -23,7 +22,7 @@ static size_t kept(void)
 
 static void fire_timer(struct snapset *set)
 {
-	queue_work(NULL, &rcu_access_pointer(set->body)->chain.idle.work);
+	queue_work(NULL, &snapset_features(set->body)->chain.idle.work);
 	flush_workqueue(NULL);
 }
 
@@ -231,12 +230,12 @@ void test_feed_limits(u32 kind)
 	fill(set, KEYS, 2 * KEYS, GFP_KERNEL);
 	snapset_limits.view_bytes = usage.view_bytes;
 	CHECK(snapset_feed_read(feed) == ERR_PTR(-ENOBUFS) && snapset_feed_ready(feed));
-	CHECK(!rcu_access_pointer(set->body)->chain.kept);
+	CHECK(!snapset_features(set->body)->chain.kept);
 	snapset_limits.view_bytes = SZ_32M;
 	CHECK(changes(feed) == KEYS);
 
 	snapset_feed_close(feed);
-	CHECK(!rcu_access_pointer(set->body)->chain.kept);
+	CHECK(!snapset_features(set->body)->chain.kept);
 	snapset_put(set);
 }
 
@@ -246,7 +245,7 @@ void test_replace_wakes_feeds(u32 kind)
 	struct snapset *set = must_create(kind, 0);
 	struct snapset_feed *feed = snapset_feed_open(set);
 	struct wait_queue_head *queue = snapset_feed_queue(feed);
-	struct snapset_body *old = snapset_body_get(set);
+	struct snapset_body *old = snapset_get_body(set);
 
 	CHECK(!changes(feed));
 	queue->waiting = 1;

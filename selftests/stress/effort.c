@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* No choice of keys makes a merge slow, and a caller that is killed stops working. */
-#include "base/buffer.h"
+#include "base/sort.h"
 #include "stress.h"
 
 #define KEYS	20000

@@ -24,7 +24,7 @@ static int renew(struct snapset *set, u64 key, u64 timeout)
 static struct snapset_expiry *expiry_of(struct snapset *set)
 {
 	flush_workqueue(NULL);
-	return rcu_access_pointer(set->body)->expiry;
+	return snapset_features(set->body)->expiry;
 }
 
 /* Fire the sweeper's timer as late as the kernel's wheel may. Returns false if it is off. */

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a set admits can be listed, drained and restored, within the limits together. */
-#include "api/drain.h"
 #include "sets/bst/bst.h"
 #include "stress.h"
 
@@ -71,13 +70,13 @@ static void check_shape(u32 kind, u32 shape)
 	snapset_drain_end(drained);
 	CHECK(stats_of(set).count == count);
 	snapset_put(set);
-	snapset_core_drain();
+	snapset_core_flush();
 
 	set = must_create_kv(shape, kind);
 	CHECK(!snapset_kv_replace(set, shape, saved, count, NULL) && stats_of(set).count == count);
 	free(saved);
 	snapset_put(set);
-	snapset_core_drain();
+	snapset_core_flush();
 }
 
 void test_full_sets(u32 kind)

@@ -118,7 +118,7 @@ void test_plain_sets_fit_a_view(u32 kind)
 	CHECK(!snapset_replace(set, NULL, 0, &old));
 	check_filled(old, count);
 	snapset_put(set);
-	snapset_core_drain();
+	snapset_core_flush();
 
 	/* The limit on views alone does not stop one. */
 	set = must_create(kind, 0);
@@ -170,7 +170,7 @@ void test_replace_waits(u32 kind)
 	static u64 keys[4 * KEYS];
 	struct snapset_view *old;
 
-	fill(set, 0, KEYS, GFP_KERNEL);
+	fill(set, 0, ARRAY_SIZE(keys), GFP_KERNEL);
 	snapset_limits.work_bytes = 1;
 	hog = (struct snapset_budget){ .account = snapset_current_account(SNAPSET_FOR_REPLACE) };
 	CHECK(snapset_budget_charge(&hog, SZ_1M));
@@ -185,7 +185,7 @@ void test_replace_waits(u32 kind)
 
 	snapset_budget_release(&hog);
 	CHECK(!snapset_replace(set, keys, ARRAY_SIZE(keys), &old));
-	check_filled(old, KEYS);
+	check_filled(old, ARRAY_SIZE(keys));
 	snapset_put(set);
 }
 
@@ -196,7 +196,7 @@ void test_flood(u32 kind)
 	u32 n;
 
 	fill(set, 0, KEYS, GFP_KERNEL);
-	snapset_core_drain();
+	snapset_core_flush();
 	snapset_limits.retired_bytes = SZ_1K;
 	rcu_read_lock();
 	for (n = 0; n < KEYS; n++)

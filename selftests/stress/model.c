@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Random calls on sets of many shapes, against an array. The seed is the shape. */
-#include "core/body.h"
 #include "sets/hash/hash.h"
 #include "stress.h"
 

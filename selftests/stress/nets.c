@@ -162,8 +162,8 @@ static unsigned long filter_bits(struct snapset *set, unsigned long *used)
 {
 	const struct snapset_filter *filter;
 
-	snapset_core_drain();
-	filter = rcu_access_pointer(set->body)->prefixes->filter;
+	snapset_core_flush();
+	filter = snapset_prefixes_of(set->body)->filter;
 	*used = atomic_long_read(&filter->used);
 	return BIT(64 - filter->shift);
 }
@@ -235,7 +235,7 @@ static unsigned int spoiled;
 /* Spoil each try of a match, for as long as deletions are not asked to give way. */
 static void spoil(struct snapset *set)
 {
-	if (READ_ONCE(rcu_access_pointer(set->body)->prefixes->starving))
+	if (READ_ONCE(snapset_prefixes_of(set->body)->starving))
 		return;
 	spoiled++;
 	CHECK(snapset_kv_update(set, ROUTES, SNAPSET_OP_INSERT, &halves[1], NULL, NULL,
@@ -248,7 +248,7 @@ static void spoil(struct snapset *set)
 void test_match_is_not_starved(u32 kind)
 {
 	struct snapset *set = must_create_kv(ROUTES, kind);
-	struct snapset_prefixes *prefixes = rcu_access_pointer(set->body)->prefixes;
+	struct snapset_prefixes *prefixes = snapset_prefixes_of(set->body);
 
 	CHECK(update(set, SNAPSET_OP_INSERT, &halves[0]) == SNAPSET_ADDED);
 	spoiled = 0;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What random calls on small sets do not show of shapes: misuse, long walks and hashing. */
-#include "core/body.h"
 #include "sets/hash/hash.h"
 #include "stress.h"
 

@@ -5,7 +5,7 @@
 
 #include <shim/shim.h>
 
-#include "api/api.h"
+#include "api/set.h"
 #include "base/pause.h"
 
 #define STRESS_THREADS	8
@@ -81,7 +81,6 @@ void test_hoarders(u32 kind);
 void test_stalled_overdraft(u32 kind);
 void test_straggler(u32 kind);
 void test_stalled_logs(u32 kind);
-void test_stalled_iterator(u32 kind);
 void test_snapshot_is_counted(u32 kind);
 void test_sort_is_counted(u32 kind);
 void test_fetch_is_counted(u32 kind);

@@ -1,361 +1,228 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Making states, and views of them. See state.h. */
-#include <linux/minmax.h>
+/* Making images, and reading their entries. See image.h. */
 #include <linux/mm.h>
 #include <linux/overflow.h>
+#include <linux/string.h>
 
+#include "base/array.h"
+#include "base/sort.h"
 #include "ext/chain/image.h"
 
-/* What overlay() writes for each key. */
-enum output {
-	OUT_NOTHING,
-	OUT_ENTRIES,
-	OUT_ROWS,
-	OUT_ALL_ROWS,	/* those of absent keys too */
-};
-
-static size_t row_bytes(struct snapset_layout layout)
+static struct snapset_span own_records(const struct snapset_image *image)
 {
-	return snapset_row_words(layout) * sizeof(u64);
+	return snapset_span_of(image->records, image->nr_records, image->layout);
 }
 
-static struct snapset_span all_rows(const struct snapset_state *state)
+struct snapset_cursor snapset_image_start(const struct snapset_image *image)
 {
-	return (struct snapset_span){
-		state->rows, state->rows + state->nr_rows * snapset_row_words(state->layout)
-	};
-}
-
-struct snapset_cursor snapset_state_start(const struct snapset_state *state)
-{
-	if (state->base)
-		return (struct snapset_cursor){ all_rows(state->base), all_rows(state) };
-	return (struct snapset_cursor){ all_rows(state) };
-}
-
-/* Pass the rows below @key, in time logarithmic in their number. Returns @key's row or NULL. */
-static __always_inline const u64 *skip_to(struct snapset_span *span, struct snapset_key key,
-					  struct snapset_layout layout)
-{
-	size_t words = snapset_row_words(layout), step = words;
-	const u64 *at = span->at;
-
-	while (step <= span->end - at &&
-	       snapset_key_less(snapset_key_at(at + step - words), key, layout.tail)) {
-		at += step;
-		step *= 2;
-	}
-	for (step /= 2; step >= words; step /= 2)
-		if (step <= span->end - at &&
-		    snapset_key_less(snapset_key_at(at + step - words), key, layout.tail))
-			at += step;
-	span->at = at;
-	return at != span->end && !snapset_key_less(key, snapset_key_at(at), layout.tail) ? at :
-											    NULL;
-}
-
-static __always_inline const u64 *take(struct snapset_cursor *cursor, const u64 *key,
-				       struct snapset_layout layout)
-{
-	const u64 *lower = skip_to(&cursor->lower, snapset_key_at(key), layout);
-	const u64 *upper = skip_to(&cursor->upper, snapset_key_at(key), layout);
-
-	if (lower)
-		cursor->lower.at += snapset_row_words(layout);
-	if (!upper)
-		return lower;
-	cursor->upper.at += snapset_row_words(layout);
-	return snapset_row_id(upper, layout) & SNAPSET_REPORT_DELETE ? NULL : upper;
-}
-
-/* Move past the key that starts at @key, and return its row, or NULL if it is absent. */
-const u64 *snapset_cursor_take(struct snapset_cursor *cursor, const u64 *key,
-			       struct snapset_layout layout)
-{
-	return snapset_is_plain(layout) ? take(cursor, key, SNAPSET_PLAIN) :
-					  take(cursor, key, layout);
-}
-
-static __always_inline ssize_t overlay_as(struct snapset_cursor cursor, enum output output,
-					  u64 *out, struct snapset_layout layout)
-{
-	unsigned int words = snapset_row_words(layout);
-	unsigned int kept = output == OUT_NOTHING ? 0 : words - (output == OUT_ENTRIES);
-	const u64 *lower = cursor.lower.at, *upper = cursor.upper.at;
-	size_t count = 0, passed = 0;
-
-	for (;; upper += words) {
-		while (lower != cursor.lower.end &&
-		       (upper == cursor.upper.end || snapset_row_less(lower, upper, layout))) {
-			out = snapset_copy_words(out, lower, kept);
-			lower += words;
-			if (!snapset_resched(++count))
-				return -EINTR;
-		}
-		if (upper == cursor.upper.end)
-			return count;
-		if (lower != cursor.lower.end && !snapset_row_less(upper, lower, layout))
-			lower += words;
-		if (output == OUT_ALL_ROWS ||
-		    !(snapset_row_id(upper, layout) & SNAPSET_REPORT_DELETE)) {
-			out = snapset_copy_words(out, upper, kept);
-			count++;
-		}
-		if (!snapset_resched(++passed))
-			return -EINTR;
-	}
-}
-
-/* Write out all that follows @cursor. Sleeps. Returns the number of keys, or -EINTR. */
-static ssize_t overlay(struct snapset_cursor cursor, enum output output, u64 *out,
-		       struct snapset_layout layout)
-{
-	if (!snapset_is_plain(layout) || output == OUT_NOTHING)
-		return overlay_as(cursor, output, out, layout);
-	if (output == OUT_ENTRIES)
-		return overlay_as(cursor, OUT_ENTRIES, out, SNAPSET_PLAIN);
-	if (output == OUT_ROWS)
-		return overlay_as(cursor, OUT_ROWS, out, SNAPSET_PLAIN);
-	return overlay_as(cursor, OUT_ALL_ROWS, out, SNAPSET_PLAIN);
+	if (image->flat)
+		return (struct snapset_cursor){ own_records(image->flat), own_records(image) };
+	return (struct snapset_cursor){ own_records(image) };
 }
 
 /* Drop a reference. NULL and error pointers are ignored. Sleeps. */
-void snapset_state_put(struct snapset_state *state)
+void snapset_image_put(struct snapset_image *image)
 {
-	while (!IS_ERR_OR_NULL(state) && refcount_dec_and_test(&state->refs)) {
-		struct snapset_state *base = state->base;
+	while (!IS_ERR_OR_NULL(image) && refcount_dec_and_test(&image->refs)) {
+		struct snapset_image *flat = image->flat;
 
-		kvfree(state->rows);
-		kfree(state);
-		state = base;
+		kvfree(image->records);
+		kfree(image);
+		image = flat;
 	}
 }
 
-/* Make a state with @room for rows, and have @budget pay for it and for @scratch bytes. */
-static struct snapset_state *state_alloc(struct snapset_layout layout, size_t room, size_t scratch,
+/* Make an image with @room for records, and have @budget pay for it and for @scratch bytes. */
+static struct snapset_image *image_alloc(struct snapset_layout layout, size_t room, size_t scratch,
 					 struct snapset_budget *budget)
 {
-	size_t bytes = snapset_array_cost(room + 1, row_bytes(layout));
-	struct snapset_state *state;
+	size_t bytes = snapset_array_cost(room + 1, snapset_record_bytes(layout));
+	struct snapset_image *image;
 
 	if (!snapset_budget_charge(budget, size_add(bytes, scratch)))
 		return ERR_PTR(-EBUSY);
-	state = kzalloc(sizeof(*state), SNAPSET_GFP);
-	if (!state)
+	image = kzalloc(sizeof(*image), SNAPSET_GFP);
+	if (!image)
 		return ERR_PTR(-ENOMEM);
-	refcount_set(&state->refs, 1);
-	state->layout = layout;
-	state->bytes = sizeof(*state) + bytes;
-	state->rows = snapset_array_alloc(room + 1, row_bytes(layout), SNAPSET_GFP);
-	if (state->rows)
-		return state;
-	kfree(state);
+	refcount_set(&image->refs, 1);
+	image->layout = layout;
+	image->bytes = sizeof(*image) + bytes;
+	image->records = snapset_array_alloc(room + 1, snapset_record_bytes(layout), SNAPSET_GFP);
+	if (image->records)
+		return image;
+	kfree(image);
 	return ERR_PTR(-ENOMEM);
 }
 
-/* Give @state its number of @rows, or drop it and return that error. */
-static struct snapset_state *state_finish(struct snapset_state *state, ssize_t rows)
+/* Give @image its number of @records, or drop it and return that error. */
+static struct snapset_image *image_filled(struct snapset_image *image, ssize_t records)
 {
-	if (rows < 0) {
-		snapset_state_put(state);
-		return ERR_PTR(rows);
+	if (records < 0) {
+		snapset_image_put(image);
+		return ERR_PTR(records);
 	}
-	state->nr_rows = rows;
-	return state;
-}
-
-/* To a sort, the id is more of the value. */
-static struct snapset_layout as_entries(struct snapset_layout layout)
-{
-	layout.value++;
-	return layout;
+	image->nr_records = records;
+	return image;
 }
 
 /* What a walk of all of @body found. Sleeps. Fails with -ENOMEM, -EINTR, or -EBUSY for now. */
-struct snapset_state *snapset_state_of_list(const struct snapset_body *body,
+struct snapset_image *snapset_image_of_list(const struct snapset_body *body,
 					    const struct snapset_list *list,
 					    struct snapset_budget *budget)
 {
-	const struct snapset_layout layout = body->layout;
-	size_t i, count = snapset_list_count(list);
-	struct snapset_state *state;
-	int err = 0;
-	u64 *row;
+	const struct snapset_layout layout = body->layout, tagged = snapset_with_tag(layout);
+	size_t count = snapset_list_count(list);
+	bool ordered = body->ops->ordered;
+	struct snapset_image *image;
+	int err;
+	u64 *out;
 
-	state = state_alloc(layout, count,
-			    body->ops->ordered ? 0 : snapset_sort_bytes(count, as_entries(layout)),
-			    budget);
-	if (IS_ERR(state))
-		return state;
-	for (row = state->rows; list; list = list->next) {
-		for (i = 0; i < list->count; i++) {
-			const struct snapset_record *record;
-
-			record = snapset_record_at(list->records, i, layout);
-			row = snapset_copy_words(row, snapset_record_entry(record),
-						 snapset_entry_words(layout));
-			*row++ = record->id << 1;
-		}
+	image = image_alloc(layout, count, ordered ? 0 : snapset_sort_bytes(count, tagged), budget);
+	if (IS_ERR(image))
+		return image;
+	for (out = image->records; list; list = list->next) {
+		memcpy(out, list->records, list->count * snapset_record_bytes(layout));
+		out += list->count * snapset_record_words(layout);
 		cond_resched();
 	}
-	if (!body->ops->ordered)
-		err = snapset_sort(state->rows, count, as_entries(layout));
-	state->count = count;
-	return state_finish(state, err ?: (ssize_t)count);
+	err = ordered ? 0 : snapset_sort(image->records, count, tagged);
+	image->count = count;
+	return image_filled(image, err ?: (ssize_t)count);
+}
+
+static __always_inline u64 *copy_span(u64 *out, struct snapset_span span,
+				      struct snapset_layout layout)
+{
+	const u64 *record;
+	size_t copied = 0;
+
+	while ((record = snapset_span_next(&span, layout))) {
+		out = snapset_copy_words(out, record, snapset_record_words(layout));
+		snapset_resched(++copied);
+	}
+	return out;
 }
 
 /*
- * @changes has a row for each reported item. Leave one for each key that they change in
- * @old, and count the result. The rule is the merge's: an item that is reported inserted
- * and not deleted is there, and so is one of @old that has no report. Returns the number
- * of rows, or -EINTR.
+ * Give @new the changes that @old has to its flat image, with @more applied, and count the
+ * result. Returns the number of records, -EINTR, or -EALREADY if @more changes nothing.
  */
-static ssize_t resolve(struct snapset_state *changes, const struct snapset_state *old)
+static __always_inline ssize_t add_changes(struct snapset_image *new,
+					   const struct snapset_image *old,
+					   struct snapset_span more, struct snapset_layout layout)
 {
-	struct snapset_cursor cursor = snapset_state_start(old);
-	const struct snapset_layout layout = old->layout;
-	struct snapset_span left = all_rows(changes);
-	unsigned int words = snapset_row_words(layout);
-	size_t rows = 0, seen = 0;
+	struct snapset_cursor cursor = snapset_image_start(old);
+	unsigned int words = snapset_record_words(layout);
+	u64 *out = new->records;
+	bool changed = false;
+	size_t keys = 0;
 
-	changes->count = old->count;
-	while (left.at != left.end) {
-		const u64 *first = left.at, *was = snapset_cursor_take(&cursor, first, layout);
-		const u64 *inserted = NULL, *deleted = NULL;
+	new->count = old->count;
+	while (more.at != more.end) {
+		const u64 *flat, *was, *is;
 
-		for (; left.at != left.end && !snapset_row_less(first, left.at, layout);
-		     left.at += words) {
-			u64 id = snapset_row_id(left.at, layout);
-
-			if (!(id & SNAPSET_REPORT_DELETE))
-				inserted = left.at;
-			else if (was && id >> 1 == snapset_row_id(was, layout) >> 1)
-				deleted = left.at;
-			if (!snapset_resched(++seen))
-				return -EINTR;
+		out = copy_span(out, snapset_span_skip(&cursor.changes, snapset_key_at(more.at),
+						       false, layout), layout);
+		was = snapset_cursor_take(&cursor, more.at, &flat, layout);
+		is = snapset_merge_key(was, &more, layout);
+		changed |= is != was;
+		new->count += !!is - !!was;
+		if (is != flat) {
+			out = snapset_copy_words(out, is ?: flat, words);
+			out[-1] |= is ? 0 : SNAPSET_DELETED;
 		}
-		if (!inserted && !deleted)
-			continue;
-		changes->count += inserted ? !was : -1;
-		snapset_copy_words(changes->rows + rows++ * words, inserted ?: deleted, words);
+		if (!snapset_resched(++keys))
+			return -EINTR;
 	}
-	return rows;
+	if (!changed)
+		return -EALREADY;
+	return (size_t)(copy_span(out, cursor.changes, layout) - new->records) / words;
 }
 
-/* What the sealed reports of @collector change in @old, as rows with no base. */
-static struct snapset_state *changes_to(const struct snapset_state *old,
-					const struct snapset_collector *collector, size_t reports,
-					struct snapset_budget *budget)
-{
-	struct snapset_state *changes;
-	ssize_t items;
-
-	changes = state_alloc(old->layout, reports, snapset_merge_bytes(reports, old->layout),
-			      budget);
-	if (IS_ERR(changes))
-		return changes;
-	items = snapset_merge_reports(collector, reports, changes->rows);
-	if (items >= 0) {
-		changes->nr_rows = items;
-		items = snapset_sort(changes->rows, items, as_entries(old->layout)) ?:
-			resolve(changes, old);
-	}
-	return state_finish(changes, items);
-}
-
-/* @old with @changes, on @old's base, or on @old itself if that has none. */
-static struct snapset_state *apply(struct snapset_state *old, const struct snapset_state *changes,
+static struct snapset_image *apply(struct snapset_image *old, const struct snapset_changes *changes,
 				   struct snapset_budget *budget)
 {
-	struct snapset_cursor both = { snapset_state_start(old).upper, all_rows(changes) };
-	size_t room = (old->base ? old->nr_rows : 0) + changes->nr_rows;
-	struct snapset_state *new = state_alloc(old->layout, room, 0, budget);
+	size_t room = (old->flat ? old->nr_records : 0) + changes->count;
+	struct snapset_image *new = image_alloc(old->layout, room, 0, budget);
+	struct snapset_span more = snapset_changes_span(changes);
 
 	if (IS_ERR(new))
 		return new;
-	new->base = snapset_state_get(old->base ?: old);
-	new->count = changes->count;
-	new->bytes += new->base->bytes;
+	new->flat = snapset_image_get(old->flat ?: old);
+	new->bytes += new->flat->bytes;
 	new->copied = old->copied + room;
-	return state_finish(new, overlay(both, OUT_ALL_ROWS, new->rows, old->layout));
+	new = image_filled(new, snapset_is_plain(old->layout) ?
+				add_changes(new, old, more, SNAPSET_PLAIN) :
+				add_changes(new, old, more, old->layout));
+	return new == ERR_PTR(-EALREADY) ? snapset_image_get(old) : new;
 }
 
-static struct snapset_state *flatten(const struct snapset_state *old, struct snapset_budget *budget)
+static struct snapset_image *flatten(const struct snapset_image *old, struct snapset_budget *budget)
 {
-	struct snapset_state *new = state_alloc(old->layout, old->count, 0, budget);
+	struct snapset_image *new = image_alloc(old->layout, old->count, 0, budget);
+	struct snapset_cursor all = snapset_image_start(old);
 
 	if (IS_ERR(new))
 		return new;
 	new->count = old->count;
-	return state_finish(new, overlay(snapset_state_start(old), OUT_ROWS, new->rows,
-					 old->layout));
+	return image_filled(new, snapset_merge_spans(all.flat, all.changes, new->records,
+						     snapset_record_words(old->layout),
+						     old->layout));
 }
 
 /**
- * snapset_state_advance - merge a state with a collector's reports
- * @old: what the collector's walk found, or the result of the one before it
- * @collector: a collector of all keys that the caller has entered and sealed
- * @reports: the number of its reports
+ * snapset_image_advance - merge an image with a collector's reports
+ * @old: what the collector's walk found, or the snapshot of the one before it
+ * @logs: the sealed logs of a collector of all keys, which the caller has entered
+ * @reports: the number of their reports
  * @budget: is charged for all that this allocates
  *
  * Context: Process context. May sleep.
  * Return: A reference to the result, which is @old if nothing has changed; or ERR_PTR()
  * of -ENOMEM, -EINTR, or -EBUSY if the budget was refused.
  */
-struct snapset_state *snapset_state_advance(struct snapset_state *old,
-					    const struct snapset_collector *collector,
-					    size_t reports, struct snapset_budget *budget)
+struct snapset_image *snapset_image_advance(struct snapset_image *old,
+					    const struct snapset_logs *logs, size_t reports,
+					    struct snapset_budget *budget)
 {
-	struct snapset_state *changes, *new, *flat;
+	struct snapset_image *new, *flat;
+	struct snapset_changes changes;
+	int err;
 
 	if (!reports)
-		return snapset_state_get(old);
-	changes = changes_to(old, collector, reports, budget);
-	if (IS_ERR(changes))
-		return changes;
-	new = changes->nr_rows ? apply(old, changes, budget) : snapset_state_get(old);
-	snapset_state_put(changes);
+		return snapset_image_get(old);
+	err = snapset_changes_read(&changes, logs, reports, &SNAPSET_ALL_KEYS, true, budget);
+	new = err ? ERR_PTR(err) : apply(old, &changes, budget);
+	snapset_changes_free(&changes);
 	if (IS_ERR(new) || new->copied <= new->count)
 		return new;
 	flat = flatten(new, budget);
-	snapset_state_put(new);
+	snapset_image_put(new);
 	return flat;
 }
 
-static void narrow(struct snapset_span *span, const struct snapset_range *range,
-		   struct snapset_layout layout)
+/* The entries of @range, or just their number. Sleeps. Fails as snapset_merge() does. */
+struct snapset_buffer *snapset_image_entries(const struct snapset_image *image,
+					     const struct snapset_range *range, bool count_only)
 {
-	struct snapset_span rest;
+	struct snapset_cursor all = snapset_image_start(image);
+	const struct snapset_layout layout = image->layout;
+	struct snapset_buffer *buffer;
+	ssize_t count = image->count;
 
-	skip_to(span, snapset_range_first(range), layout);
-	rest = *span;
-	if (skip_to(&rest, snapset_range_last(range), layout))
-		rest.at += snapset_row_words(layout);
-	span->end = rest.at;
-}
-
-/* The entries of @range, as snapset_merge() gives them. Sleeps. */
-struct snapset_view *snapset_state_view(const struct snapset_state *state, u32 shape,
-					const struct snapset_range *range, u32 flags)
-{
-	struct snapset_cursor cursor = snapset_state_start(state);
-	bool count_only = flags & SNAPSET_SNAPSHOT_COUNT_ONLY;
-	struct snapset_draft *draft;
-	ssize_t count = state->count;
-
-	if (!snapset_range_is_all(range, state->layout.tail)) {
-		narrow(&cursor.lower, range, state->layout);
-		narrow(&cursor.upper, range, state->layout);
-		count = overlay(cursor, OUT_NOTHING, NULL, state->layout);
+	if (!snapset_range_is_all(range, layout.tail)) {
+		all.flat = snapset_span_within(all.flat, range, layout);
+		all.changes = snapset_span_within(all.changes, range, layout);
+		count = snapset_merge_spans(all.flat, all.changes, NULL, 0, layout);
 	}
 	if (count < 0)
 		return ERR_PTR(count);
-	draft = snapset_draft_create(SNAPSET_FOR_SNAPSHOT, shape, count_only ? 0 : count);
-	if (IS_ERR(draft))
-		return ERR_CAST(draft);
-	if (draft->entries && overlay(cursor, OUT_ENTRIES, draft->entries, state->layout) < 0) {
-		snapset_view_free(&draft->view);
-		return ERR_PTR(-EINTR);
-	}
-	return snapset_draft_finish(draft, count);
+	buffer = snapset_buffer_create(SNAPSET_FOR_SNAPSHOT, snapset_entry_bytes(layout),
+				       count_only ? 0 : count);
+	if (IS_ERR(buffer))
+		return buffer;
+	if (buffer->entries)
+		count = snapset_merge_spans(all.flat, all.changes, buffer->entries,
+					    snapset_entry_words(layout), layout);
+	return snapset_buffer_filled(buffer, count);
 }

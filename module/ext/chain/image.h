@@ -1,86 +1,74 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A state: the result of a snapshot, kept with its ids so that the next can start from it.
+ * An image: a snapshot, kept as ascending records so that the next can start from it.
  *
  * It is immutable and shared. To make a new one cost only what has changed, it may be just
- * the rows that differ from an older one, its base. Once copying those from state to state
- * has cost as much as copying everything would, the next state has no base.
+ * the changes to an older one, which is flat. Once copying those from image to image has
+ * cost as much as copying everything would, the next is flat again.
  */
-#ifndef _SNAPSET_STATE_H
-#define _SNAPSET_STATE_H
+#ifndef _SNAPSET_IMAGE_H
+#define _SNAPSET_IMAGE_H
 
-#include "base/buffer.h"
+#include "core/merge.h"
 
 /**
- * struct snapset_state - every entry of a set at one instant
+ * struct snapset_image - every entry of a set at one instant
  * @refs: its users
  * @feeds: those of them that are feeds, and each pay for it
  * @layout: the set's
- * @base: NULL, or a state without one whose rows hold for all keys that are not in @rows
+ * @flat: NULL if this is flat; or the image to which @records are the changes
  * @count: number of entries
- * @bytes: the memory that it keeps alive, that of @base included
- * @copied: rows written since @base was made
- * @nr_rows: number of @rows
- * @rows: ascending. Each is an entry and then the id of a report: if that is of a deletion,
- *	the key is absent.
+ * @bytes: the memory that it keeps alive, that of @flat included
+ * @copied: changes written since @flat was made
+ * @nr_records: number of @records
+ * @records: ascending, one for each key at most. A deletion has the id that is in @flat.
  */
-struct snapset_state {
+struct snapset_image {
 	refcount_t refs;
 	atomic_t feeds;
 	struct snapset_layout layout;
-	struct snapset_state *base;
+	struct snapset_image *flat;
 	size_t count;
 	size_t bytes;
 	size_t copied;
-	size_t nr_rows;
-	u64 *rows;
+	size_t nr_records;
+	u64 *records;
 };
 
-/* Some of a state's rows. */
-struct snapset_span {
-	const u64 *at;
-	const u64 *end;
-};
-
-/* A place in a state, from which @upper's rows override @lower's. */
+/* A place in an image. */
 struct snapset_cursor {
-	struct snapset_span lower;
-	struct snapset_span upper;
+	struct snapset_span flat;
+	struct snapset_span changes;
 };
 
-static __always_inline unsigned int snapset_row_words(struct snapset_layout layout)
+static inline struct snapset_image *snapset_image_get(struct snapset_image *image)
 {
-	return snapset_entry_words(layout) + 1;
+	refcount_inc(&image->refs);
+	return image;
 }
 
-static __always_inline u64 snapset_row_id(const u64 *row, struct snapset_layout layout)
+/* Move past @key. Returns its record or NULL, and in *@flat likewise the flat image's. */
+static __always_inline const u64 *snapset_cursor_take(struct snapset_cursor *cursor, const u64 *key,
+						      const u64 **flat, struct snapset_layout layout)
 {
-	return row[snapset_entry_words(layout)];
+	snapset_span_skip(&cursor->flat, snapset_key_at(key), false, layout);
+	snapset_span_skip(&cursor->changes, snapset_key_at(key), false, layout);
+	*flat = snapset_span_take(&cursor->flat, key, layout);
+	if (cursor->changes.at == cursor->changes.end ||
+	    snapset_record_less(key, cursor->changes.at, layout))
+		return *flat;
+	return snapset_merge_key(*flat, &cursor->changes, layout);
 }
 
-static __always_inline bool snapset_row_less(const u64 *a, const u64 *b,
-					     struct snapset_layout layout)
-{
-	return snapset_key_less(snapset_key_at(a), snapset_key_at(b), layout.tail);
-}
-
-static inline struct snapset_state *snapset_state_get(struct snapset_state *state)
-{
-	refcount_inc(&state->refs);
-	return state;
-}
-
-void snapset_state_put(struct snapset_state *state);
-struct snapset_cursor snapset_state_start(const struct snapset_state *state);
-const u64 *snapset_cursor_take(struct snapset_cursor *cursor, const u64 *key,
-			       struct snapset_layout layout);
-struct snapset_state *snapset_state_of_list(const struct snapset_body *body,
+void snapset_image_put(struct snapset_image *image);
+struct snapset_cursor snapset_image_start(const struct snapset_image *image);
+struct snapset_image *snapset_image_of_list(const struct snapset_body *body,
 					    const struct snapset_list *list,
 					    struct snapset_budget *budget);
-struct snapset_state *snapset_state_advance(struct snapset_state *old,
-					    const struct snapset_collector *collector,
-					    size_t reports, struct snapset_budget *budget);
-struct snapset_view *snapset_state_view(const struct snapset_state *state, u32 shape,
-					const struct snapset_range *range, u32 flags);
+struct snapset_image *snapset_image_advance(struct snapset_image *old,
+					    const struct snapset_logs *logs, size_t reports,
+					    struct snapset_budget *budget);
+struct snapset_buffer *snapset_image_entries(const struct snapset_image *image,
+					     const struct snapset_range *range, bool count_only);
 
-#endif /* _SNAPSET_STATE_H */
+#endif /* _SNAPSET_IMAGE_H */

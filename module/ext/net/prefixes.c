@@ -5,8 +5,7 @@
 #include <linux/mm.h>
 #include <linux/random.h>
 
-#include "api/shape.h"
-#include "core/scan.h"
+#include "core/list.h"
 #include "ext/net/prefixes.h"
 
 /* A new filter has at most one bit in 32 set, and is replaced at one in 16. */
@@ -51,13 +50,7 @@ static bool crowded(const struct snapset_filter *filter, unsigned long keys)
 /* Returns whether the bit was clear. A bit that is set costs no write. */
 static bool raise_bit(unsigned long *map, unsigned long bit)
 {
-	unsigned long *word = &map[bit / BITS_PER_LONG], mask = BIT(bit % BITS_PER_LONG);
-	unsigned long old = READ_ONCE(*word);
-
-	while (!(old & mask))
-		if (try_cmpxchg_relaxed(word, &old, old | mask))
-			return true;
-	return false;
+	return !(snapset_bits_from(map, bit) & 1) && !test_and_set_bit(bit, map);
 }
 
 /* Returns whether that took another bit. */
@@ -76,8 +69,9 @@ static bool filter_add(struct snapset_filter *filter, u64 seed, struct snapset_k
 }
 
 /* Announce @key, within the read-side section that goes on to link it. */
-void snapset_prefixes_add(struct snapset_prefixes *prefixes, struct snapset_key key)
+static void announce(struct snapset_watcher *watcher, struct snapset_key key)
 {
+	struct snapset_prefixes *prefixes = container_of(watcher, struct snapset_prefixes, watcher);
 	struct snapset_filter *filter = rcu_dereference(prefixes->filter);
 	struct snapset_filter *next = rcu_dereference(filter->next);
 	struct snapset_body *body = prefixes->body;
@@ -95,18 +89,18 @@ void snapset_prefixes_add(struct snapset_prefixes *prefixes, struct snapset_key 
 /* Add every key of the body that is linked and unmarked throughout. Returns 0 or -ENOMEM. */
 static int filter_fill(struct snapset_filter *filter, const struct snapset_prefixes *prefixes)
 {
-	const struct snapset_record *record = NULL;
-	struct snapset_scan scan;
+	struct snapset_walker walker;
+	struct snapset_span records;
+	const u64 *record;
 	int err;
 
-	snapset_scan_start(&scan, prefixes->body);
+	snapset_walker_start(&walker, prefixes->body, &SNAPSET_ALL_KEYS, NULL);
 	do {
-		err = snapset_scan_slice(&scan, prefixes->body);
-		while ((record = snapset_scan_next(&scan, record)))
-			filter_add(filter, prefixes->seed, snapset_record_key(record));
-		cond_resched();
-	} while (!err && !scan.walk.done);
-	snapset_scan_stop(&scan);
+		err = snapset_walker_next(&walker, &records);
+		while ((record = snapset_span_next(&records, prefixes->body->layout)))
+			filter_add(filter, prefixes->seed, snapset_key_at(record));
+	} while (!err && !walker.walk.done);
+	snapset_walker_stop(&walker);
 	return err;
 }
 
@@ -154,8 +148,9 @@ static void rebuild_work(struct work_struct *work)
  * Hold a deletion back while a match is starving. If that has stalled, the wait ends
  * all the same, and nobody waits for it again until it has failed once more.
  */
-void snapset_prefixes_give_way(struct snapset_prefixes *prefixes)
+static void give_way(struct snapset_watcher *watcher)
 {
+	struct snapset_prefixes *prefixes = container_of(watcher, struct snapset_prefixes, watcher);
 	unsigned int waits = 0;
 	u64 start = 0;
 
@@ -172,13 +167,15 @@ void snapset_prefixes_give_way(struct snapset_prefixes *prefixes)
 }
 
 /* The deletion of @key has been reported, and its item does not yet say so. */
-void snapset_prefixes_count_deletion(struct snapset_prefixes *prefixes, struct snapset_key key)
+static void count_deletion(struct snapset_watcher *watcher, struct snapset_key key)
 {
-	/* M1: B1, B2 or B10 has put the mark and its report first; pairs with deletions(). */
+	struct snapset_prefixes *prefixes = container_of(watcher, struct snapset_prefixes, watcher);
+
+	/* M1: B1, B2 or B10 has put the mark and its report first; pairs with match.h. */
 	atomic_long_inc(snapset_stripe(prefixes, snapset_key_prefix(key)));
 }
 
-/* Give a new @body, which is to hold @entries, its prefixes. Returns 0 or -ENOMEM. */
+/* Give a new @body, which holds @entries, its prefixes. Returns 0 or -ENOMEM. */
 int snapset_prefixes_create(struct snapset_body *body, struct snapset_op *op, const u64 *entries,
 			    size_t count)
 {
@@ -189,7 +186,8 @@ int snapset_prefixes_create(struct snapset_body *body, struct snapset_op *op, co
 	prefixes = snapset_alloc(op, sizeof(*prefixes), SNAPSET_GFP | __GFP_ZERO);
 	if (!prefixes)
 		return -ENOMEM;
-	body->prefixes = prefixes;
+	prefixes->watcher = (struct snapset_watcher){ announce, give_way, count_deletion };
+	body->watcher = &prefixes->watcher;
 	prefixes->body = body;
 	INIT_WORK(&prefixes->work, rebuild_work);
 	get_random_bytes(&prefixes->seed, sizeof(prefixes->seed));
@@ -207,10 +205,14 @@ int snapset_prefixes_create(struct snapset_body *body, struct snapset_op *op, co
 	return 0;
 }
 
-/* Free what no other thread can reach, or nothing if it is NULL. Sleeps. */
-void snapset_prefixes_free(struct snapset_prefixes *prefixes)
+/* Free those of a body that no other thread can reach, if it has any. Sleeps. */
+void snapset_prefixes_free(struct snapset_body *body)
 {
-	if (prefixes)
-		kvfree(rcu_dereference_protected(prefixes->filter, true));
+	struct snapset_prefixes *prefixes;
+
+	if (!body->watcher)
+		return;
+	prefixes = snapset_prefixes_of(body);
+	kvfree(rcu_dereference_protected(prefixes->filter, !refcount_read(&body->refs)));
 	kfree(prefixes);
 }

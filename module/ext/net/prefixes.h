@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * What a body of networks keeps for match.c: a filter, which spares a match nearly all
+ * What a body of networks keeps for match.h: a filter, which spares a match nearly all
  * its probes, and counts of deletions, which tell it when to start again.
  *
  * The filter has a bit for each prefix that may be there, set before the link. Those of
@@ -40,6 +40,7 @@ struct snapset_filter {
 
 /**
  * struct snapset_prefixes - the part of a body that only networks have
+ * @watcher: the body's
  * @filter: the filter
  * @seed: secret and odd, so that nobody can aim at the filter's bits
  * @starving: a match keeps having to start again
@@ -49,6 +50,7 @@ struct snapset_filter {
  * @deletions: those of the others, by snapset_stripe()
  */
 struct snapset_prefixes {
+	struct snapset_watcher watcher;
 	struct snapset_filter __rcu *filter;
 	u64 seed;
 	bool starving;
@@ -57,6 +59,12 @@ struct snapset_prefixes {
 	atomic_long_t short_deletions ____cacheline_aligned;
 	atomic_long_t deletions[BIT(SNAPSET_STRIPE_BITS)] ____cacheline_aligned;
 };
+
+/* Those of a body of networks. */
+static __always_inline struct snapset_prefixes *snapset_prefixes_of(const struct snapset_body *body)
+{
+	return container_of(body->watcher, struct snapset_prefixes, watcher);
+}
 
 /* The counter for @prefix's deletion. For one that covers it, that is this or the short one. */
 static __always_inline atomic_long_t *snapset_stripe(struct snapset_prefixes *prefixes,
@@ -130,10 +138,7 @@ static __always_inline unsigned int snapset_filter_read(const struct snapset_pre
 
 int snapset_prefixes_create(struct snapset_body *body, struct snapset_op *op, const u64 *entries,
 			    size_t count);
-void snapset_prefixes_free(struct snapset_prefixes *prefixes);
-void snapset_prefixes_add(struct snapset_prefixes *prefixes, struct snapset_key key);
-void snapset_prefixes_give_way(struct snapset_prefixes *prefixes);
-void snapset_prefixes_count_deletion(struct snapset_prefixes *prefixes, struct snapset_key key);
+void snapset_prefixes_free(struct snapset_body *body);
 void snapset_prefixes_rebuild(struct snapset_prefixes *prefixes);
 
 #endif /* _SNAPSET_PREFIXES_H */

@@ -95,7 +95,7 @@ int snapset_kv_replace(struct snapset *set, u32 shape, void *entries, size_t cou
 struct snapset_view *snapset_kv_snapshot(struct snapset *set, u32 shape, const void *first,
 					 const void *last, u32 flags);
 
-/* For SNAPSET_EXPIRING, where the calls above give no default life and use the default. */
+/* For SNAPSET_EXPIRING: a set with a default life, and an update with a life of its own. */
 struct snapset *snapset_kv_create_timeout(u32 shape, u32 kind, u64 max_keys, u32 timeout);
 int snapset_kv_update_timeout(struct snapset *set, u32 shape, u32 op, const void *key,
 			      const void *value, void *old, u64 timeout, gfp_t gfp);

@@ -6,7 +6,7 @@
  * Insertion is one cmpxchg. Removal flags the edge to the leaf, tags the edge to
  * its sibling, and then swings the nearest untagged edge above to the sibling.
  * Any thread that meets a flag or a tag can do the rest. Removals that overlap
- * form a chain of tagged edges, all of which goes in one swing:
+ * form a path of tagged edges, all of which goes in one swing:
  *
  *	ancestor				ancestor
  *	    \					    \
@@ -92,7 +92,7 @@ static void retire_fork(struct snapset_op *op, struct snapset_fork *fork, int ke
 /*
  * Finish the removal that has put a flag or a tag on the edge which the seek
  * ended with. Returns whether this thread made the swing. The thread that does
- * retires the whole chain, other threads' leaves included.
+ * retires that whole path, other threads' leaves included.
  */
 static bool cleanup(struct snapset_op *op)
 {

@@ -21,4 +21,6 @@ static inline struct snapset_item *snapset_edge_item(unsigned long edge)
 	return snapset_edge_target(edge);
 }
 
+SNAPSET_DECLARE_KIND(bst);
+
 #endif /* _SNAPSET_BST_H */

@@ -60,7 +60,7 @@ struct snapset_sub {
  * @scx: the nodes taken so far
  * @depth: how far below the first each of them is
  * @made: number of new nodes
- * @fresh: the new nodes
+ * @nodes: the new nodes
  */
 struct snapset_edit {
 	struct snapset_op *op;
@@ -68,7 +68,7 @@ struct snapset_edit {
 	struct snapset_scx scx;
 	u8 depth[SNAPSET_SCX_MAX];
 	unsigned int made;
-	struct snapset_node *fresh[SNAPSET_SCX_MAX - 1];
+	struct snapset_node *nodes[SNAPSET_SCX_MAX - 1];
 };
 
 /* An edge to a node has no bits to clear, which is a step less at each level of a search. */
@@ -146,5 +146,7 @@ int snapset_edit_commit(struct snapset_edit *edit, struct snapset_sub top);
 
 int snapset_chromatic_step(void *root, struct snapset_op *op);
 void snapset_chromatic_cleanup(void *root, struct snapset_op *op);
+
+SNAPSET_DECLARE_KIND(chromatic);
 
 #endif /* _SNAPSET_CHROMATIC_H */

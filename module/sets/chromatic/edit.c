@@ -63,7 +63,7 @@ struct snapset_sub snapset_edit_make(struct snapset_edit *edit, struct snapset_k
 		node->fork.child[!side] = far.edge;
 		node->leaf_weight[side] = near.weight;
 		node->leaf_weight[!side] = far.weight;
-		edit->fresh[edit->made++] = node;
+		edit->nodes[edit->made++] = node;
 	} else if (!edit->err) {
 		edit->err = -ENOMEM;
 	}
@@ -108,6 +108,6 @@ int snapset_edit_commit(struct snapset_edit *edit, struct snapset_sub top)
 		}
 	}
 	for (i = 0; i < edit->made; i++)
-		snapset_discard(edit->op, edit->fresh[i], bytes);
+		snapset_discard(edit->op, edit->nodes[i], bytes);
 	return edit->err ?: -EAGAIN;
 }

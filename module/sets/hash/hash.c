@@ -195,7 +195,7 @@ static __always_inline bool walk_bucket(const struct snapset_hash *hash,
 					unsigned long bucket, u32 from)
 {
 	unsigned int i, count = snapset_bucket_count(bucket);
-	struct snapset_record *start = walk->next;
+	u64 *start = walk->next;
 
 	for (i = 0; i < count; i++) {
 		const struct snapset_item *item = snapset_bucket_item(bucket, i);
@@ -231,10 +231,10 @@ static __always_inline void hash_slice(struct snapset_hash *hash, struct snapset
 				       struct snapset_layout layout)
 {
 	struct snapset_table *head = rcu_dereference(hash->head);
-	unsigned int budget = SNAPSET_WALK_SLICE;
+	unsigned int left = SNAPSET_WALK_SLICE;
 	u64 from = walk->resume;
 
-	while (from <= U32_MAX && budget--) {
+	while (from <= U32_MAX && left--) {
 		struct snapset_table *table = head;
 		unsigned long bucket;
 		u32 within;

@@ -49,7 +49,7 @@ struct snapset_array {
  * @pred: the table of half or twice the size that came before, until every slot
  *	here is migrated. It has no unmigrated slot itself.
  * @bits: log2 of the number of slots
- * @swept: a hint: no slot below this one is unmigrated
+ * @migrated: a hint: no slot below this one is unmigrated
  * @bytes: size of the allocation
  * @slots: the buckets
  */
@@ -57,7 +57,7 @@ struct snapset_table {
 	struct llist_node link;
 	struct snapset_table __rcu *pred;
 	unsigned int bits;
-	unsigned int swept;
+	unsigned int migrated;
 	size_t bytes;
 	unsigned long slots[];
 };
@@ -88,7 +88,7 @@ enum {
 static __always_inline u32 snapset_hash_of(const struct snapset_hash *hash, struct snapset_key key,
 					   unsigned int tail)
 {
-	u64 word = tail ? snapset_fold(hash->tail_seeds, key, tail) : key.lead;
+	u64 word = tail ? snapset_mix_key(hash->tail_seeds, key, tail) : key.lead;
 
 	return snapset_mix(&hash->seed, word);
 }
@@ -110,7 +110,7 @@ static inline struct snapset_table *snapset_table_pred(struct snapset_table *tab
 {
 	struct snapset_table *pred = rcu_dereference(table->pred);
 
-	/* H1: pairs with the xchg() in sweep_slice(). */
+	/* H1: pairs with the xchg() in migrate_slice(). */
 	smp_rmb();
 	return pred;
 }
@@ -200,10 +200,12 @@ struct snapset_table *snapset_table_alloc(unsigned int bits);
 unsigned int snapset_hash_bits_for(unsigned long count);
 int snapset_hash_migrate(struct snapset_hash *hash, struct snapset_op *op,
 			 struct snapset_table *table, unsigned int index, gfp_t gfp);
-int snapset_hash_sweep(struct snapset_hash *hash, struct snapset_op *op);
+int snapset_hash_migrate_all(struct snapset_hash *hash, struct snapset_op *op);
 int snapset_hash_resize(struct snapset_hash *hash, struct snapset_op *op,
 			unsigned int bits);
 bool snapset_hash_needs_rehash(void *root, unsigned long count);
 bool snapset_hash_rehash(void *root, struct snapset_op *op, unsigned long count);
+
+SNAPSET_DECLARE_KIND(hash);
 
 #endif /* _SNAPSET_HASH_H */

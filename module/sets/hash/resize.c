@@ -5,9 +5,9 @@
 
 #include "sets/hash/hash.h"
 
-/* Slots that a sweep migrates in one read-side section. Tests lower it. */
-#ifndef SNAPSET_SWEEP_SLICE
-#define SNAPSET_SWEEP_SLICE	512U
+/* Slots that snapset_hash_migrate_all() takes in one read-side section. Tests lower it. */
+#ifndef SNAPSET_MIGRATE_SLICE
+#define SNAPSET_MIGRATE_SLICE	512U
 #endif
 
 static bool above_three_quarters(unsigned long count, unsigned int bits)
@@ -147,7 +147,7 @@ int snapset_hash_migrate(struct snapset_hash *hash, struct snapset_op *op,
  * Migrate some more of the head. Returns 0 when it has no predecessor, -EAGAIN or
  * -ENOMEM. The one thread that detaches the predecessor gets it in *@detached.
  */
-static int sweep_slice(struct snapset_hash *hash, struct snapset_op *op,
+static int migrate_slice(struct snapset_hash *hash, struct snapset_op *op,
 		       struct snapset_table **detached)
 {
 	struct snapset_table *table = rcu_dereference(hash->head);
@@ -156,13 +156,13 @@ static int sweep_slice(struct snapset_hash *hash, struct snapset_op *op,
 	if (!snapset_table_pred(table))
 		return 0;
 
-	index = READ_ONCE(table->swept);
-	for (end = min(size, index + SNAPSET_SWEEP_SLICE); index < end; index++)
+	index = READ_ONCE(table->migrated);
+	for (end = min(size, index + SNAPSET_MIGRATE_SLICE); index < end; index++)
 		if (snapset_hash_migrate(hash, op, table, index, SNAPSET_GFP_TRY))
 			return -ENOMEM;
 	if (end < size) {
-		/* H2: the migrations first; pairs with the xchg() below, in another sweeper. */
-		smp_store_release(&table->swept, end);
+		/* H2: the migrations first; pairs with the xchg() below, in another thread. */
+		smp_store_release(&table->migrated, end);
 		return -EAGAIN;
 	}
 
@@ -172,14 +172,14 @@ static int sweep_slice(struct snapset_hash *hash, struct snapset_op *op,
 }
 
 /**
- * snapset_hash_sweep - migrate what updates have not, and drop the old table
+ * snapset_hash_migrate_all - migrate what updates have not, and drop the old table
  * @hash: the set
  * @op: accounts for the memory
  *
  * Context: Process context. May sleep.
  * Return: 0, -ENOMEM, or -EINTR if the caller was killed.
  */
-int snapset_hash_sweep(struct snapset_hash *hash, struct snapset_op *op)
+int snapset_hash_migrate_all(struct snapset_hash *hash, struct snapset_op *op)
 {
 	struct snapset_table *old = NULL;
 	unsigned int index;
@@ -187,7 +187,7 @@ int snapset_hash_sweep(struct snapset_hash *hash, struct snapset_op *op)
 
 	for (;;) {
 		rcu_read_lock();
-		err = sweep_slice(hash, op, &old);
+		err = migrate_slice(hash, op, &old);
 		rcu_read_unlock();
 		if (err != -EAGAIN)
 			break;
@@ -214,7 +214,7 @@ int snapset_hash_sweep(struct snapset_hash *hash, struct snapset_op *op)
  * @bits: one more or one less than the head has
  *
  * Context: Process context. May sleep.
- * Return: 0, -ENOMEM, or -EAGAIN if the head has another size or is unswept.
+ * Return: 0, -ENOMEM, or -EAGAIN if the head has another size or is not all migrated.
  */
 int snapset_hash_resize(struct snapset_hash *hash, struct snapset_op *op,
 			unsigned int bits)
@@ -268,7 +268,7 @@ bool snapset_hash_rehash(void *root, struct snapset_op *op, unsigned long count)
 	bool resized;
 
 	atomic_inc(&hash->rehashers);
-	if (!snapset_hash_sweep(hash, op)) {
+	if (!snapset_hash_migrate_all(hash, op)) {
 		rcu_read_lock();
 		bits = next_bits(rcu_dereference(hash->head), count);
 		rcu_read_unlock();

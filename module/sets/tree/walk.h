@@ -17,11 +17,11 @@
  * struct snapset_iter - a slice in progress
  * @walk: a copy of the walk, which the stores of records cannot alias. Its range
  *	starts at the lowest key not yet passed.
- * @budget: how many more keys the slice may pass
+ * @left: how many more keys the slice may pass
  */
 struct snapset_iter {
 	struct snapset_walk walk;
-	unsigned int budget;
+	unsigned int left;
 };
 
 typedef void snapset_ahead_fn(unsigned long found, unsigned long before);
@@ -45,7 +45,7 @@ static __always_inline bool snapset_iter_pass(struct snapset_iter *iter, u64 lea
 	if (!snapset_walk_take(walk, walk->layout, item))
 		return false;
 	snapset_range_pass(&walk->range, key, tail);
-	return --iter->budget;
+	return --iter->left;
 }
 
 static __always_inline void snapset_tree_slice(void *root, size_t size, struct snapset_walk *walk,

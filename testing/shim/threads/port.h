@@ -53,8 +53,10 @@ extern unsigned long shim_ticks;
 #define preempt_enable()		barrier()
 
 #ifdef SHIM_CHECKED
+#define rcu_read_lock_held()		_urcu_memb_read_ongoing()
 #define might_sleep()			((void)WARN_ON_ONCE(_urcu_memb_read_ongoing()))
 #else
+#define rcu_read_lock_held()		true
 #define might_sleep()			barrier()
 #endif
 

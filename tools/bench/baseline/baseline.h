@@ -11,7 +11,7 @@ void bench_baseline_drain(void);
 /* What every revision has, in one header or another. */
 int snapset_core_init(void);
 void snapset_core_exit(void);
-void snapset_core_drain(void);
+void snapset_core_flush(void);
 
 /* For a list of contestants, which NULL ends early. */
 #define BENCH_BASE(i)	PTR_IF(__is_defined(BENCH_BASELINE), &bench_baseline[i])

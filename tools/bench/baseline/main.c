@@ -6,7 +6,6 @@
  */
 #include <linux/module.h>
 
-#include "api/api.h"
 #include "baseline/baseline.h"
 
 struct bench_contestant bench_baseline[5];
@@ -14,7 +13,7 @@ EXPORT_SYMBOL_GPL(bench_baseline);
 
 void bench_baseline_drain(void)
 {
-	snapset_core_drain();
+	snapset_core_flush();
 }
 EXPORT_SYMBOL_GPL(bench_baseline_drain);
 

@@ -3,16 +3,14 @@
  * Our sets with the framework compiled out: the same structures, limits, counters
  * and reclamation, but no marks, ids or reports; and a walk with no collector.
  *
- * Both sides of the comparison share the helpers in core/protocol.h.
+ * Both sides of the comparison share the helpers in core/body.h.
  */
+#include <asm/byteorder.h>
 #include <linux/mm.h>
+#include <linux/sizes.h>
 
+#include "api/set.h"
 #include "contestants/ours.h"
-#include "core/list.h"
-#include "core/protocol.h"
-
-/* Records that a walk hands over at a time, few enough to stay in the cache. */
-#define WALK_RECORDS	1024
 
 /* Not inlined, because the functions that these stand against cannot be. */
 static noinline int bare_try_insert(void *handle, u64 key)
@@ -28,10 +26,10 @@ static noinline int bare_try_insert(void *handle, u64 key)
 	body = rcu_dereference(set->body);
 	do {
 		ret = 0;
-		if (seek(body, &op))
+		if (snapset_body_seek(body, &op))
 			break;
 		snapset_op_prefetch(&op);
-		ret = admit(set, body, SNAPSET_PLAIN);
+		ret = snapset_admit(&set->quota, body, SNAPSET_PLAIN);
 		if (unlikely(ret))
 			break;
 		op.gfp = SNAPSET_GFP_TRY;
@@ -44,7 +42,7 @@ static noinline int bare_try_insert(void *handle, u64 key)
 		/* Settled, so that the framework can take over the same set. */
 		snapset_item_init(item, NULL, SNAPSET_PLAIN, snapset_op_key(&op), 0,
 				  SNAPSET_SETTLED);
-		ret = snapset_link(body->kind, body->root, &op, item);
+		ret = snapset_call(body, link, &op, item);
 		if (likely(!ret)) {
 			snapset_body_add_count(body, &op, 1);
 			op.bytes += snapset_item_bytes(SNAPSET_PLAIN);
@@ -52,7 +50,7 @@ static noinline int bare_try_insert(void *handle, u64 key)
 			ret = 1;
 		}
 	} while (unlikely(ret == -EAGAIN));
-	finish(body, &op, GFP_KERNEL);
+	snapset_body_unlock(body, &op, GFP_KERNEL);
 	if (unlikely(item))
 		kfree(item);
 	return ret;
@@ -79,13 +77,13 @@ static noinline int bare_delete(void *handle, u64 key)
 	snapset_op_init(&op, SNAPSET_PLAIN, (struct snapset_key){ key });
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
-	item = seek(body, &op);
+	item = snapset_body_seek(body, &op);
 	if (item)
 		snapset_op_prefetch(&op);
-	ret = item ? snapset_unlink(body->kind, body->root, &op, item) : 0;
+	ret = item ? snapset_call(body, unlink, &op, item) : 0;
 	if (ret > 0)
 		snapset_body_add_count(body, &op, -1);
-	finish(body, &op, GFP_KERNEL);
+	snapset_body_unlock(body, &op, GFP_KERNEL);
 	return ret;
 }
 
@@ -97,7 +95,7 @@ static noinline int bare_lookup(void *handle, u64 key)
 
 	rcu_read_lock();
 	body = rcu_dereference(set->body);
-	found = snapset_find(body->kind, body->root, key);
+	found = snapset_call(body, find, key);
 	rcu_read_unlock();
 	return found;
 }
@@ -114,39 +112,31 @@ static int bare_apply(void *set, struct bench_burst *burst)
 static __always_inline int walk_set(struct snapset *set, struct bench_dump *dump, bool values)
 {
 	const struct snapset_layout layout = values ? set->layout : SNAPSET_PLAIN;
-	struct snapset_walk walk = { .layout = layout, .range = SNAPSET_ALL_KEYS };
-	struct snapset_record *records;
-	struct snapset_body *body;
+	struct snapset_body *body = snapset_get_body(set);
+	struct snapset_walker walker;
+	struct snapset_span records;
 	u64 *to = dump->buffer;
-	size_t i, count;
+	const u64 *words;
+	int err;
 
-	records = kmalloc(snapset_record_bytes(layout) * WALK_RECORDS, GFP_KERNEL);
-	if (!records)
-		return -ENOMEM;
-	body = snapset_body_get(set);
+	snapset_walker_start(&walker, body, &SNAPSET_ALL_KEYS, NULL);
+	/* Few enough records at a time to stay in the cache. */
+	walker.bytes = SZ_16K;
 	do {
-		walk.next = records;
-		walk.end = snapset_record_at(records, WALK_RECORDS, layout);
-		snapset_walk_slice(body, &walk);
-		count = min(snapset_records_between(records, walk.next, layout),
-			    dump->room - dump->count);
-		for (i = 0; i < count; i++) {
-			u64 *words = snapset_record_entry(snapset_record_at(records, i, layout));
-
+		err = snapset_walker_next(&walker, &records);
+		while (dump->count < dump->room && (words = snapset_span_next(&records, layout))) {
+			to = snapset_copy_words(to, words, values ? 3 : 1);
 			if (values) {
 				/* Bytes again; see api/shape.h. */
-				cpu_to_be64s(&words[0]);
-				cpu_to_be64s(&words[1]);
-				*to++ = *words++;
-				*to++ = *words++;
+				cpu_to_be64s(&to[-3]);
+				cpu_to_be64s(&to[-2]);
 			}
-			*to++ = *words;
+			dump->count++;
 		}
-		dump->count += count;
-	} while (!walk.done);
+	} while (!err && !walker.walk.done);
+	snapset_walker_stop(&walker);
 	snapset_body_put(body);
-	kfree(records);
-	return 0;
+	return err;
 }
 
 static int bare_walk(void *set, struct bench_dump *dump)

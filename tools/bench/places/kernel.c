@@ -118,7 +118,7 @@ void bench_relax(void)
 
 void bench_settle(void)
 {
-	snapset_core_drain();
+	snapset_core_flush();
 	if (__is_defined(BENCH_BASELINE))
 		bench_baseline_drain();
 	kvfree_rcu_barrier();

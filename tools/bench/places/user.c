@@ -78,5 +78,5 @@ void bench_relax(void)
 
 void bench_settle(void)
 {
-	snapset_core_drain();
+	snapset_core_flush();
 }

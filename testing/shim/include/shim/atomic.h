@@ -28,6 +28,7 @@
 #define rcu_dereference_protected(p, c)	((void)(c), (p))
 #undef rcu_assign_pointer
 #define rcu_assign_pointer(p, v)	shim_store(&(p), v, __ATOMIC_RELEASE)
+#define RCU_LOCKDEP_WARN(wrong, why)	((void)WARN_ON_ONCE(wrong))
 #define RCU_INIT_POINTER(p, v)		WRITE_ONCE(p, v)
 #define RCU_INITIALIZER(p)		(p)
 #define unrcu_pointer(p)		(p)
@@ -54,11 +55,15 @@ struct shim_atomic64 { s64 counter; };
 #define atomic_xchg(v, i)		xchg(&(v)->counter, i)
 #define atomic_cmpxchg(v, old, new)	cmpxchg(&(v)->counter, old, new)
 #define atomic_try_cmpxchg(v, old, new)	try_cmpxchg(&(v)->counter, old, new)
-#define atomic_or(i, v) ({						\
-	atomic_t *_v = (v);						\
-	int _bits = atomic_read(_v);					\
-	while (!try_cmpxchg_relaxed(&_v->counter, &_bits, _bits | (i)))	\
+
+/* The kernel's orders more, on which nothing relies. */
+#define test_and_set_bit(bit, map) ({					\
+	unsigned long _bit = (bit), _mask = BIT(_bit % BITS_PER_LONG);	\
+	unsigned long *_word = (map) + _bit / BITS_PER_LONG;		\
+	unsigned long _bits = READ_ONCE(*_word);			\
+	while (!try_cmpxchg_relaxed(_word, &_bits, _bits | _mask))	\
 		;							\
+	!!(_bits & _mask);						\
 })
 
 #define atomic_long_read		atomic_read

@@ -127,6 +127,11 @@ static inline size_t array_size(size_t a, size_t b)
 #define ERR_CAST(p)		((void *)(p))
 #define IS_ERR(p)		unlikely((unsigned long)(p) >= -4095UL)
 
+static inline int PTR_ERR_OR_ZERO(const void *p)
+{
+	return IS_ERR(p) ? PTR_ERR(p) : 0;
+}
+
 static inline bool IS_ERR_OR_NULL(const void *p)
 {
 	return !p || IS_ERR(p);

@@ -7,6 +7,7 @@
 extern unsigned int nr_cpu_ids;
 
 #define num_possible_cpus()	nr_cpu_ids
+#define cpu_possible(cpu)	((cpu) < nr_cpu_ids)
 #define raw_smp_processor_id()	smp_processor_id()
 #define for_each_possible_cpu(cpu) \
 	for (typeof(cpu) *_cpu = &(cpu), _start = *_cpu = 0; _start + *_cpu < nr_cpu_ids; ++*_cpu)
