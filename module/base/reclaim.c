@@ -144,9 +144,9 @@ static bool add_retired(const struct snapset_op *op, struct llist_head *head)
 {
 	struct llist_node *first = READ_ONCE(head->first);
 
-	/* R1: fully ordered; pairs with the xchg() in free_batch(). */
 	do {
 		WRITE_ONCE(op->retired_tail->next, first);
+		/* R1: fully ordered; pairs with the xchg() in free_batch(). */
 	} while (!try_cmpxchg(&head->first, &first, op->retired));
 	return !first;
 }
