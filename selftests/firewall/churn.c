@@ -71,7 +71,7 @@ static void *split_and_join(void *unused)
 	return NULL;
 }
 
-static void *swap_feeds(void *command)
+static void *swap_blocklists(void *command)
 {
 	for (; !enough(); swaps++)
 		if (system(command))
@@ -120,7 +120,7 @@ int main(int argc, char **argv)
 			add_whole(source, argv[i]);
 	}
 	if (!nr_wholes || pthread_create(&splitter, NULL, split_and_join, NULL) ||
-	    pthread_create(&swapper, NULL, swap_feeds, argv[2]))
+	    pthread_create(&swapper, NULL, swap_blocklists, argv[2]))
 		errx(2, "cannot start the updates");
 
 	wire_open();

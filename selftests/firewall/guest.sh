@@ -100,22 +100,22 @@ readme() {
 }
 
 one_rule() {
-	local rule='INPUT -m snapset --match-set feed src -j DROP'
-	local other='INPUT -m snapset --match-set feed dst -j DROP' look=-C
+	local rule='INPUT -m snapset --match-set blocklist src -j DROP'
+	local other='INPUT -m snapset --match-set blocklist dst -j DROP' look=-C
 
 	# Its -C overlooks the options of every extension, which 1.8.10 fixed.
 	[ $ipt != ip6tables-legacy ] || ! $ipt -V | grep -q 'v1\.8\.9 ' || look=-D
 
-	must snapset create feed --key net
-	must snapset add feed $net
+	must snapset create blocklist --key net
+	must snapset add blocklist $net
 	must $ipt -A $rule
 	expect 'src drops what a prefix covers' 0 'drop drop pass pass' \
 		probe ${in}1 ${in}255 ${out}0 ${out}1,${in}1
 	expect '-C finds the rule' 0 '' $ipt -C $rule
 	expect "$look tells dst from src" 1 '*' $ipt $look $other
-	expect 'its set cannot be destroyed' 2 '*in use by a firewall rule*' snapset destroy feed
+	expect 'its set cannot be destroyed' 2 '*in use by a firewall rule*' snapset destroy blocklist
 	expect '-D deletes it' 0 '' $ipt -D $rule
-	expect 'then the set can be, at once' 0 '' snapset destroy feed
+	expect 'then the set can be, at once' 0 '' snapset destroy blocklist
 }
 
 # A packet to ${out}N meets only the rule that is about N.
@@ -187,9 +187,9 @@ passes() {
 	[ "$(probe "$1")" = pass ]
 }
 
-# Both feeds hold the prefixes that are split, and their halves. They cover
+# Both blocklists hold the prefixes that are split, and their halves. They cover
 # 198.19.77.1 and 2001:db8:77::1 by different ones.
-write_feeds() {
+write_blocklists() {
 	printf '%s\n' 198.18.0.0/20 198.18.0.0/21 198.18.8.0/21 \
 		2001:db8::/47 2001:db8::/48 2001:db8:1::/48 | tee /tmp/coarse >/tmp/fine
 	printf '%s\n' '198.19.0.0/16 ; remark' 2001:db8:70::/44 >>/tmp/coarse
@@ -225,7 +225,7 @@ churn_on() {
 }
 
 churning() {
-	write_feeds
+	write_blocklists
 	churn_on legacy hash
 	churn_on nft chromatic
 }
@@ -326,6 +326,7 @@ charges() {
 	expect 'the rule added every source' 0 4000 snapset count seen
 	expect "the set's creator pays for them" 0 '' \
 		test "$(cat /sys/fs/cgroup/creator/memory.current)" -gt 2000000
+	# shellcheck disable=SC2016 # the $1 is awk's
 	expect 'and the sender does not' 0 '' eventually \
 		awk '{ exit $1 > 1500000 }' /sys/fs/cgroup/sender/memory.current
 	must $ipt -F
