@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The KUnit suites; see docs/kunit.md.
+# The KUnit suites; see docs/testing.md.
 
 SUITES += kunit-debug
 SUITES_ALL += kunit-kcsan

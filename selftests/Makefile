@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# The tests in device/, as a kselftest collection. See docs/selftests.md.
+# The tests in device/, as a kselftest collection. See docs/testing.md.
 
 ifndef KSELFTEST
 KSELFTEST := $(shell KSRC='$(KSRC)' KVER='$(KVER)' ./find-kselftest)
