@@ -8,7 +8,6 @@
 #include <linux/math64.h>
 
 #include "api/ops.h"
-#include "api/replace.h"
 
 /**
  * struct snapset_drained - what a drain has taken

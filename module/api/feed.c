@@ -4,9 +4,8 @@
  * compares the two. So it has no queue to overflow, and all that writers do for it is to
  * wake its reader.
  */
+#include "api/set.h"
 #include "api/shape.h"
-#include "api/snapshot.h"
-#include "ext/chain/difference.h"
 
 /**
  * struct snapset_feed - one reader's place in a set's history

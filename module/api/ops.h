@@ -33,7 +33,7 @@ static __always_inline int snapset_dispatch(struct snapset_body *body, struct sn
 		return snapset_value_read(store->old, layout,
 					  snapset_contains_key(body, layout, snapset_op_key(op)));
 	if (store->what == SNAPSET_OP_DELETE)
-		return snapset_delete_key(body, layout, op, store->old, NULL, NULL);
+		return snapset_delete_key(body, layout, op, store->old, NULL, 0);
 	ret = snapset_insert_key(body, layout, op, store);
 	if (layout.value && store->deadline && ret > 0)
 		snapset_expiry_expect(snapset_features(body)->expiry, store->stored_deadline);

@@ -7,7 +7,7 @@
 #include <linux/mm.h>
 #include <linux/preempt.h>
 
-#include "api/replace.h"
+#include "api/set.h"
 #include "api/shape.h"
 #include "base/sort.h"
 
@@ -18,6 +18,7 @@
  * struct fetch - the memory for reading an old body
  * @set: the set
  * @buffer: receives its entries
+ * @walker: reads them
  * @scratch: serves the sort, if there is to be one
  * @budget: is charged for @scratch
  *
@@ -26,6 +27,7 @@
 struct fetch {
 	const struct snapset *set;
 	struct snapset_buffer *buffer;
+	struct snapset_walker walker;
 	void *scratch;
 	struct snapset_budget budget;
 };
@@ -128,7 +130,7 @@ static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body 
 	const struct snapset_layout layout = body->layout;
 	unsigned int words = snapset_entry_words(layout);
 	struct snapset_buffer *buffer = fetch->buffer;
-	struct snapset_walker walker;
+	struct snapset_walker *walker = &fetch->walker;
 	struct snapset_span records;
 	size_t count = 0;
 
@@ -137,17 +139,16 @@ static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body 
 	if (snapset_body_count(body) > buffer->room)
 		fetch_enlarge(fetch, snapset_body_count(body));
 
-	snapset_walker_start(&walker, body, &SNAPSET_ALL_KEYS, NULL);
-	walker.insists = true;
+	walker->body = body;
+	walker->insists = true;
 	do {
 		const u64 *record;
 
-		snapset_walker_next(&walker, &records);
+		snapset_walker_next(walker, &records);
 		while ((record = snapset_span_next(&records, layout)) &&
 		       !WARN_ON_ONCE(count == buffer->room))
 			snapset_copy_words(buffer->entries + count++ * words, record, words);
-	} while (!walker.walk.done);
-	snapset_walker_stop(&walker);
+	} while (!walker->walk.done);
 
 	if (!body->ops->ordered)
 		snapset_sort_with(buffer->entries, count, layout, fetch->scratch);
@@ -197,7 +198,9 @@ int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t 
 	body = snapset_make_body(set, entries, distinct);
 	if (IS_ERR(body))
 		return snapset_refuse(set, PTR_ERR(body));
-	err = swing(set, &body, old ? &fetch : NULL);
+	snapset_walker_start(&fetch.walker, body, &SNAPSET_ALL_KEYS, NULL);
+	err = old ? snapset_walker_grow(&fetch.walker) : 0;
+	err = err ?: swing(set, &body, old ? &fetch : NULL);
 	snapset_expiry_stop(snapset_features(body)->expiry);
 	if (!err) {
 		snapset_pause(SNAPSET_AT_REPLACED, 0);
@@ -207,6 +210,7 @@ int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t 
 		if (charge)
 			*charge = snapset_body_take_charge(body);
 	}
+	snapset_walker_stop(&fetch.walker);
 	fetch_release(&fetch);
 	snapset_body_put(body);
 	return snapset_refuse(set, err);

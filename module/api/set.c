@@ -143,30 +143,20 @@ struct snapset *snapset_create(u32 kind, u64 max_keys)
 /* If @err is for memory, note the limit that it stands for (core/quota.h), and give -ENOMEM. */
 int snapset_refuse(struct snapset *set, int err)
 {
-	u32 limit;
+	static const int codes[] = {
+		[SNAPSET_LIMIT_MEMORY]		= -ENOMEM,
+		[SNAPSET_LIMIT_SET_BYTES]	= -EDQUOT,
+		[SNAPSET_LIMIT_SNAPSHOT_BYTES]	= -EFBIG,
+		[SNAPSET_LIMIT_RETIRED_BYTES]	= -EBUSY,
+		[SNAPSET_LIMIT_REPLACE_BYTES]	= -E2BIG,
+	};
+	u32 limit = ARRAY_SIZE(codes) - 1;
 
-	switch (err) {
-	case -ENOMEM:
-		limit = SNAPSET_LIMIT_MEMORY;
-		break;
-	case -EDQUOT:
-		limit = SNAPSET_LIMIT_SET_BYTES;
-		break;
-	case -EFBIG:
-		limit = SNAPSET_LIMIT_SNAPSHOT_BYTES;
-		break;
-	case -EBUSY:
-		limit = SNAPSET_LIMIT_RETIRED_BYTES;
-		break;
-	case -E2BIG:
-		limit = SNAPSET_LIMIT_REPLACE_BYTES;
-		break;
-	default:
-		return err;
-	}
-	if (snapset_limit_met(set) != limit)
+	while (limit && codes[limit] != err)
+		limit--;
+	if (limit && snapset_limit_met(set) != limit)
 		WRITE_ONCE(set->limit, limit);
-	return -ENOMEM;
+	return limit ? -ENOMEM : err;
 }
 
 u32 snapset_limit_met(const struct snapset *set)

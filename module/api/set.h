@@ -71,5 +71,8 @@ static __always_inline struct snapset_features *snapset_features(const struct sn
 
 struct snapset_body *snapset_make_body(const struct snapset *set, const u64 *entries, size_t count);
 struct snapset_body *snapset_get_body(struct snapset *set);
+struct snapset_image *snapset_take_image(struct snapset *set);
+int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t count,
+			  struct snapset_view **old, long *charge);
 
 #endif /* _SNAPSET_API_SET_H */

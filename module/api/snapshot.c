@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Snapshots: trying Iterate until a collector serves the caller, and sorting the result. */
+#include "api/set.h"
 #include "api/shape.h"
-#include "api/snapshot.h"
 #include "base/sort.h"
 
 /* Collectors for other ranges that a snapshot helps before it insists. */
@@ -12,26 +12,6 @@
 /* How often a snapshot that cannot afford a chain, or another's wider range, tries again. */
 #define MAX_DEFERRALS		64
 
-/**
- * struct request - a call for a snapshot
- * @set: the set
- * @range: the keys wanted
- * @flags: SNAPSET_SNAPSHOT_*
- * @for_feed: it wants @image in place of @result, and a chain to follow that
- * @deferrals: times that it had no memory for more than it had asked for
- * @result: receives the entries
- * @image: receives a reference to them as an image
- */
-struct request {
-	struct snapset *set;
-	struct snapset_range range;
-	u32 flags;
-	bool for_feed;
-	unsigned int deferrals;
-	struct snapset_buffer *result;
-	struct snapset_image *image;
-};
-
 /* Whether @err is for memory that went on a chain or a range which the caller can do without. */
 static bool lacked_for_extra(const struct snapset_chain_iterator *ci, int err)
 {
@@ -40,64 +20,60 @@ static bool lacked_for_extra(const struct snapset_chain_iterator *ci, int err)
 	return err == -ENOMEM && ci->it.wider;
 }
 
-/* Take part in one collector. Returns as snapset_iterate() does. */
-static int try_snapshot(struct request *request)
+/* Take part in one collector of @set. Returns as snapset_iterate() does. */
+static int try_snapshot(struct snapset *set, struct snapset_chain_iterator *ci, bool sort)
 {
-	struct snapset *set = request->set;
-	struct snapset_body *body = snapset_get_body(set);
-	struct snapset_chain_iterator ci = {
-		.it = {
-			.body = body,
-			.range = &request->range,
-			.count_only = request->flags & SNAPSET_SNAPSHOT_COUNT_ONLY,
-			.overflows = READ_ONCE(set->overflows),
-			.starving = &set->starving,
-			.memory.account = snapset_current_account(SNAPSET_FOR_SNAPSHOT),
-		},
-		.chain = &snapset_features(body)->chain,
-		.waiters = snapset_waiters_of(set),
-		.for_feed = request->for_feed,
-		.frugal = request->deferrals,
-	};
-	int err = snapset_chain_iterate(&ci);
-	/* Either flag spares an unordered set the sort. */
-	bool sort = !err && !body->ops->ordered && !ci.chained && !request->flags;
+	struct snapset_iterator *it = &ci->it;
+	int err;
 
-	snapset_budget_release(&ci.it.memory);
-	snapset_body_put(body);
-	if (ci.it.backoff)
+	it->body = snapset_get_body(set);
+	it->overflows = READ_ONCE(set->overflows);
+	it->starving = &set->starving;
+	it->memory.account = snapset_current_account(SNAPSET_FOR_SNAPSHOT);
+	ci->chain = &snapset_features(it->body)->chain;
+	ci->waiters = snapset_waiters_of(set);
+	err = snapset_chain_iterate(ci);
+	sort &= !err && !it->body->ops->ordered && !ci->chained;
+	snapset_budget_release(&it->memory);
+	snapset_body_put(it->body);
+	if (it->backoff)
 		snapset_reclaim_throttle();
-	if (ci.it.joined)
-		atomic64_inc(&set->stats.joins);
-	if (lacked_for_extra(&ci, err) && request->deferrals++ < MAX_DEFERRALS)
-		return -EBUSY;
+	atomic64_add(it->joined, &set->stats.joins);
 
 	/* Only now, so that the sort has the memory that the list had. */
 	if (sort) {
-		err = snapset_sort_within(&ci.it.memory, ci.it.result->entries,
-					  ci.it.result->view.count, set->layout);
+		err = snapset_sort_within(&it->memory, it->result->entries, it->result->view.count,
+					  set->layout);
 		if (err)
-			snapset_buffer_free(ci.it.result);
+			snapset_buffer_free(it->result);
 	}
 	if (err)
 		return err;
 	atomic64_inc(&set->stats.snapshots);
-	atomic64_add(ci.it.reports, &set->stats.reports);
-	atomic64_add(ci.skipped_walk, &set->stats.chained);
-	request->result = ci.it.result;
-	request->image = ci.image;
+	atomic64_add(it->reports, &set->stats.reports);
+	atomic64_add(ci->skipped_walk, &set->stats.chained);
 	return 0;
 }
 
-/* Take part in collectors until one serves @request. Returns 0, -ENOMEM, -ENOBUFS or -EINTR. */
-static int take(struct request *request)
+/*
+ * Take part in collectors until one serves the caller. Returns a buffer, or @for_feed an image;
+ * or ERR_PTR() of -ENOMEM, -ENOBUFS or -EINTR.
+ */
+static void *take(struct snapset *set, const struct snapset_range *range, u32 flags, bool for_feed)
 {
-	unsigned int helped = 0, overflows = 0;
-	struct snapset *set = request->set;
+	unsigned int helped = 0, overflows = 0, deferrals = 0;
+	struct snapset_chain_iterator ci;
 	int err;
 
 	for (;;) {
-		err = try_snapshot(request);
+		ci = (struct snapset_chain_iterator){
+			.it = { .range = range, .count_only = flags & SNAPSET_SNAPSHOT_COUNT_ONLY },
+			.for_feed = for_feed, .frugal = deferrals,
+		};
+		/* Either flag spares an unordered set the sort. */
+		err = try_snapshot(set, &ci, !flags);
+		if (lacked_for_extra(&ci, err) && deferrals++ < MAX_DEFERRALS)
+			err = -EBUSY;
 		if (err == -EBUSY) {
 			snapset_nap();
 		} else if (err == -ERANGE) {
@@ -122,16 +98,15 @@ static int take(struct request *request)
 		atomic_dec(&set->starving);
 	if (overflows)
 		WRITE_ONCE(set->overflows, 0);
-	return err;
+	if (err)
+		return ERR_PTR(err);
+	return for_feed ? (void *)ci.image : ci.it.result;
 }
 
 /* A snapshot of every key, with a chain to follow it. Sleeps. Fails with -ENOMEM or -EINTR. */
 struct snapset_image *snapset_take_image(struct snapset *set)
 {
-	struct request request = { .set = set, .range = SNAPSET_ALL_KEYS, .for_feed = true };
-	int err = take(&request);
-
-	return err ? ERR_PTR(err) : request.image;
+	return take(set, &SNAPSET_ALL_KEYS, 0, true);
 }
 
 /* Move one end of a range to the caller's @key, unless that is NULL. */
@@ -168,8 +143,7 @@ static void set_bound(const struct snapset *set, u64 *lead, u64 *tail, const voi
 struct snapset_view *snapset_kv_snapshot(struct snapset *set, u32 shape, const void *first,
 					 const void *last, u32 flags)
 {
-	struct request request = { .set = set, .range = SNAPSET_ALL_KEYS, .flags = flags };
-	struct snapset_range *range = &request.range;
+	struct snapset_range range = SNAPSET_ALL_KEYS;
 	int err = snapset_check_shape(set, shape);
 
 	might_sleep();
@@ -178,13 +152,12 @@ struct snapset_view *snapset_kv_snapshot(struct snapset *set, u32 shape, const v
 	if ((first && !snapset_key_valid(shape, first)) ||
 	    (last && !snapset_key_valid(shape, last)))
 		return ERR_PTR(-EINVAL);
-	set_bound(set, &range->first, range->first_tail, first);
-	set_bound(set, &range->last, range->last_tail, last);
-	if (!snapset_range_has(range, snapset_range_first(range), set->layout.tail) ||
+	set_bound(set, &range.first, range.first_tail, first);
+	set_bound(set, &range.last, range.last_tail, last);
+	if (!snapset_range_has(&range, snapset_range_first(&range), set->layout.tail) ||
 	    flags & ~(SNAPSET_SNAPSHOT_UNSORTED | SNAPSET_SNAPSHOT_COUNT_ONLY))
 		return ERR_PTR(-EINVAL);
-	err = take(&request);
-	return err ? ERR_PTR(err) : snapset_export(shape, request.result);
+	return snapset_export(shape, take(set, &range, flags, false));
 }
 
 /**

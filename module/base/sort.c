@@ -17,31 +17,11 @@
 #define RADIX		256
 #define FEW_KEYS	48
 #define SHORT_WORDS	3
-#define STRIDE		65536	/* keys between chances to reschedule */
 
 struct scratch {
 	size_t start[RADIX];
 	u64 keys[];
 };
-
-static void insertion_sort(u64 *keys, size_t count)
-{
-	size_t i, j;
-
-	for (i = 1; i < count; i++) {
-		u64 key = keys[i];
-
-		for (j = i; j && keys[j - 1] > key; j--)
-			keys[j] = keys[j - 1];
-		keys[j] = key;
-	}
-}
-
-static void give_way(size_t i)
-{
-	if (i % STRIDE == STRIDE - 1)
-		cond_resched();
-}
 
 /* The bits in which the keys differ, or 0 if they are in order already. */
 static __always_inline u64 bits_to_sort(const u64 *keys, size_t count, unsigned int words)
@@ -53,7 +33,7 @@ static __always_inline u64 bits_to_sort(const u64 *keys, size_t count, unsigned 
 	for (i = 1; i < count; i++, keys += words) {
 		bits |= keys[words] ^ keys[0];
 		disorder |= keys[words] < keys[0];
-		give_way(i);
+		snapset_resched(i + 1);
 	}
 	return disorder ? bits : 0;
 }
@@ -67,7 +47,7 @@ static __always_inline void distribute(u64 *to, const u64 *from, size_t count, u
 	memset(start, 0, RADIX * sizeof(*start));
 	for (i = 0; i < count; i++) {
 		start[(u8)(from[i * words] >> shift)]++;
-		give_way(i);
+		snapset_resched(i + 1);
 	}
 	for (i = 0; i < RADIX; i++) {
 		total += start[i];
@@ -75,28 +55,17 @@ static __always_inline void distribute(u64 *to, const u64 *from, size_t count, u
 	}
 	for (i = 0; i < count; i++, from += words) {
 		snapset_copy_words(to + start[(u8)(*from >> shift)]++ * words, from, words);
-		give_way(i);
+		snapset_resched(i + 1);
 	}
-}
-
-/* Bytes of scratch memory needed to sort @count entries. */
-static size_t scratch_bytes(size_t count, struct snapset_layout layout)
-{
-	const struct scratch *scratch = NULL;
-
-	return struct_size(scratch, keys, array_size(count, snapset_entry_words(layout)));
-}
-
-static bool needs_scratch(size_t count, struct snapset_layout layout)
-{
-	return count > (snapset_is_plain(layout) ? FEW_KEYS : 1);
 }
 
 /* The most memory that snapset_sort() takes for @count entries. */
 size_t snapset_sort_bytes(size_t count, struct snapset_layout layout)
 {
-	return needs_scratch(count, layout) ?
-	       snapset_array_cost(scratch_bytes(count, layout), 1) : 0;
+	const struct scratch *scratch = NULL;
+	size_t words = array_size(count, snapset_entry_words(layout));
+
+	return count > 1 ? snapset_array_cost(struct_size(scratch, keys, words), 1) : 0;
 }
 
 /* These two return the array in which the result ended up, or NULL if they were killed. */
@@ -167,7 +136,7 @@ static int sort_entries(u64 *entries, size_t count, struct snapset_layout layout
 		return -EINTR;
 	for (i = 0; sorted != entries && i < total; i++) {
 		entries[i] = sorted[i];
-		give_way(i);
+		snapset_resched(i + 1);
 	}
 	return 0;
 }
@@ -175,10 +144,7 @@ static int sort_entries(u64 *entries, size_t count, struct snapset_layout layout
 /* Sort in so much @scratch as snapset_sort_bytes() asks for, even if killed. Sleeps. */
 void snapset_sort_with(u64 *entries, size_t count, struct snapset_layout layout, void *scratch)
 {
-	if (needs_scratch(count, layout))
-		sort_entries(entries, count, layout, scratch, false);
-	else
-		insertion_sort(entries, count);
+	sort_entries(entries, count, layout, scratch, false);
 }
 
 /* Sort by key, keeping the order of equals. Sleeps. Returns 0, -ENOMEM or -EINTR. */
@@ -187,11 +153,9 @@ int snapset_sort(u64 *entries, size_t count, struct snapset_layout layout)
 	void *scratch;
 	int err;
 
-	if (!needs_scratch(count, layout)) {
-		insertion_sort(entries, count);
+	if (count <= 1)
 		return 0;
-	}
-	scratch = snapset_array_alloc(scratch_bytes(count, layout), 1, SNAPSET_GFP);
+	scratch = snapset_array_alloc(snapset_sort_bytes(count, layout), 1, SNAPSET_GFP);
 	if (!scratch)
 		return -ENOMEM;
 	err = sort_entries(entries, count, layout, scratch, true);

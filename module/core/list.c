@@ -24,7 +24,8 @@ void snapset_walker_start(struct snapset_walker *walker, struct snapset_body *bo
 	};
 }
 
-static int add_block(struct snapset_walker *walker)
+/* Add an empty block. Sleeps. Returns 0, -ENOMEM, or -EBUSY if the budget was refused. */
+int snapset_walker_grow(struct snapset_walker *walker)
 {
 	struct snapset_list *block, *last = walker->block;
 	struct snapset_walk *walk = &walker->walk;
@@ -39,31 +40,25 @@ static int add_block(struct snapset_walker *walker)
 				  kvmalloc(bytes, SNAPSET_GFP);
 	if (!block)
 		return -ENOMEM;
-	block->next = NULL;
+	*block = (struct snapset_list){};
 	*(last ? &last->next : &walker->list) = block;
 	walker->block = block;
 	walker->bytes = bytes;
+	walk->full = false;
 	walk->next = block->records;
 	walk->end = walk->next + (bytes - sizeof(*block)) / snapset_record_bytes(walk->layout) *
 				 snapset_record_words(walk->layout);
 	return 0;
 }
 
-/**
- * snapset_walker_step - add the next slice to the list, in a section of its own
- * @walker: a walker whose walk is not done
- *
- * Context: Process context. May sleep.
- * Return: 0, -ENOMEM, or -EBUSY if the budget was refused. It can be tried again.
- */
+/* Add the next slice, in a section of its own. It fails likewise, and can be tried again. */
 int snapset_walker_step(struct snapset_walker *walker)
 {
 	struct snapset_walk *walk = &walker->walk;
-	int err = walk->full ? add_block(walker) : 0;
+	int err = walk->full ? snapset_walker_grow(walker) : 0;
 
 	if (err)
 		return err;
-	walk->full = false;
 	rcu_read_lock();
 	walker->body->ops->walk(walker->body->root, walk);
 	rcu_read_unlock();

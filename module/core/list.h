@@ -35,6 +35,7 @@ struct snapset_walker {
 
 void snapset_walker_start(struct snapset_walker *walker, struct snapset_body *body,
 			  const struct snapset_range *range, struct snapset_budget *budget);
+int snapset_walker_grow(struct snapset_walker *walker);
 int snapset_walker_step(struct snapset_walker *walker);
 int snapset_walker_next(struct snapset_walker *walker, struct snapset_span *records);
 void snapset_walker_stop(struct snapset_walker *walker);

@@ -162,8 +162,7 @@ static __always_inline int snapset_insert_key(struct snapset_body *body,
 /* Delete, if there is no @condition or the very cell that is marked meets it. */
 static __always_inline bool
 snapset_delete_key(struct snapset_body *body, struct snapset_layout layout, struct snapset_op *op,
-		   void *old, bool (*condition)(const struct snapset_cell *cell, const void *arg),
-		   const void *arg)
+		   void *old, snapset_condition *condition, u64 arg)
 {
 	struct snapset_item *item = snapset_body_seek(body, op);
 	struct snapset_cell *cell;
@@ -173,7 +172,7 @@ snapset_delete_key(struct snapset_body *body, struct snapset_layout layout, stru
 	snapset_body_will_mark(body, layout, op);
 	do {
 		cell = snapset_try_report(body, layout, item);
-		if (cell && condition && !condition(cell, arg))
+		if (cell && condition && !condition(cell, layout, arg))
 			return false;
 	} while (cell && unlikely(!snapset_item_mark(item, layout, cell)));
 	if (likely(cell)) {

@@ -36,6 +36,10 @@ struct snapset_store {
 	struct snapset_cell *cell;
 };
 
+/* What a delete may ask of the cell that it is about to mark. */
+typedef bool snapset_condition(const struct snapset_cell *cell, struct snapset_layout layout,
+			       u64 arg);
+
 /* Copy a value to or from a caller. Most are counters, which deserve no call. */
 static __always_inline void snapset_value_copy(void *to, const void *from,
 					       struct snapset_layout layout)

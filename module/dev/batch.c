@@ -110,15 +110,6 @@ static int run_batch(struct batch *batch, fmode_t mode, u32 __user *done)
 	return put_user(arg->done, done) ? -EFAULT : err;
 }
 
-/**
- * snapset_ioctl_kv_batch - apply one operation to each entry of an array
- * @set: the set
- * @mode: the descriptor's f_mode
- * @argp: the caller's argument
- *
- * Context: Process context. May sleep.
- * Return: 0, -EINVAL, -EMEDIUMTYPE, -EBADF, -EFAULT, -ENOSPC, -ENOMEM or -EINTR.
- */
 int snapset_ioctl_kv_batch(struct snapset *set, fmode_t mode,
 			   struct snapset_kv_batch __user *argp)
 {
@@ -131,15 +122,6 @@ int snapset_ioctl_kv_batch(struct snapset *set, fmode_t mode,
 	return run_batch(&batch, mode, &argp->done);
 }
 
-/**
- * snapset_ioctl_batch - apply one operation to each key of an array
- * @set: the set
- * @mode: the descriptor's f_mode
- * @argp: the caller's argument
- *
- * Context: Process context. May sleep.
- * Return: As for snapset_ioctl_kv_batch().
- */
 int snapset_ioctl_batch(struct snapset *set, fmode_t mode,
 			struct snapset_batch __user *argp)
 {

@@ -86,24 +86,23 @@ ssize_t snapset_read_in_steps(struct kiocb *iocb, struct iov_iter *to, loff_t si
 int snapset_device_init(void);
 void snapset_device_exit(void);
 
-/* batch.c */
+/*
+ * Each of these carries out the ioctl of its name for a descriptor with that f_mode, and
+ * returns what snapset(4) says. They sleep.
+ */
 int snapset_ioctl_batch(struct snapset *set, fmode_t mode,
 			struct snapset_batch __user *argp);
 int snapset_ioctl_kv_batch(struct snapset *set, fmode_t mode,
 			   struct snapset_kv_batch __user *argp);
-
-/* replace.c */
 int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 			  const struct snapset_replace __user *argp);
 int snapset_ioctl_drain(struct snapset *set, fmode_t mode, const struct snapset_drain __user *argp);
-
-/* feed_file.c */
 int snapset_ioctl_feed(struct snapset *set, const struct snapset_follow __user *argp);
+int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *argp);
 
 /* snapshot_file.c */
 int snapset_snapshot_fd_reserve(struct snapset_fd *new);
 int snapset_snapshot_fd_install(struct snapset_fd *new, struct snapset_view *view,
 				struct snapset_drained *drained);
-int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *argp);
 
 #endif /* _SNAPSET_DEV_H */

@@ -157,14 +157,6 @@ static const struct file_operations feed_fops = {
 	.release = feed_release,
 };
 
-/**
- * snapset_ioctl_feed - open a feed for user space
- * @set: the set
- * @argp: the caller's argument
- *
- * Context: Process context. May sleep.
- * Return: A descriptor, -EFAULT, -EINVAL, -EMEDIUMTYPE, or an error of snapset_fd_reserve().
- */
 int snapset_ioctl_feed(struct snapset *set, const struct snapset_follow __user *argp)
 {
 	struct snapset_follow arg;

@@ -56,16 +56,6 @@ static int replace_from_user(struct snapset *set, const struct snapset_replace *
 	return err;
 }
 
-/**
- * snapset_ioctl_replace - swap in new contents
- * @set: the set
- * @mode: the descriptor's f_mode
- * @argp: the caller's argument
- *
- * Context: Process context. May sleep.
- * Return: 0 or a snapshot descriptor; or, with the set unchanged, -EBADF,
- * -EFAULT, -EINVAL, or an error of snapset_fd_reserve() or snapset_kv_replace().
- */
 int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 			  const struct snapset_replace __user *argp)
 {
@@ -99,16 +89,6 @@ int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 	return snapset_snapshot_fd_install(&new, old, NULL);
 }
 
-/**
- * snapset_ioctl_drain - empty a set, and keep what it held until that is acknowledged
- * @set: the set
- * @mode: the descriptor's f_mode
- * @argp: the caller's argument
- *
- * Context: Process context. May sleep.
- * Return: A snapshot descriptor; or, with the set unchanged, -EBADF, -EFAULT, or an
- * error of snapset_fd_reserve() or snapset_drain().
- */
 int snapset_ioctl_drain(struct snapset *set, fmode_t mode, const struct snapset_drain __user *argp)
 {
 	struct snapset_drained *drained;

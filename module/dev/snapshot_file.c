@@ -246,15 +246,6 @@ static struct snapset_view *take(struct snapset *set, const struct snapset_snaps
 	return view;
 }
 
-/**
- * snapset_ioctl_snapshot - take a snapshot for user space
- * @set: the set
- * @argp: the caller's argument
- *
- * Context: Process context. May sleep.
- * Return: A snapshot descriptor, or 0 for a count alone; -EFAULT, -EINVAL, or an
- * error of snapset_fd_reserve() or snapset_kv_snapshot().
- */
 int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *argp)
 {
 	struct snapset_snapshot arg;

@@ -44,16 +44,9 @@ void snapset_expiry_expect(struct snapset_expiry *expiry, u64 deadline)
 	preempt_enable();
 }
 
-struct due {
-	struct snapset_layout layout;
-	u64 now;
-};
-
-static bool overdue(const struct snapset_cell *cell, const void *arg)
+static bool overdue(const struct snapset_cell *cell, struct snapset_layout layout, u64 now)
 {
-	const struct due *due = arg;
-
-	return snapset_cell_deadline(cell, due->layout) <= due->now;
+	return snapset_cell_deadline(cell, layout) <= now;
 }
 
 /*
@@ -63,7 +56,6 @@ static bool overdue(const struct snapset_cell *cell, const void *arg)
 bool snapset_expire_key(struct snapset_expiry *expiry, struct snapset_key key, u64 now)
 {
 	struct snapset_body *body = expiry->body;
-	const struct due due = { body->layout, now };
 	bool deleted = false;
 	struct snapset_op op;
 
@@ -71,7 +63,7 @@ bool snapset_expire_key(struct snapset_expiry *expiry, struct snapset_key key, u
 	rcu_read_lock();
 	/* A fetch reads the body a grace period after setting this. */
 	if (!READ_ONCE(expiry->stopped))
-		deleted = snapset_delete_key(body, body->layout, &op, NULL, overdue, &due);
+		deleted = snapset_delete_key(body, body->layout, &op, NULL, overdue, now);
 	snapset_body_unlock(body, &op, GFP_NOWAIT);
 	return deleted;
 }

@@ -26,13 +26,7 @@ const struct snapset_kind *snapset_kind_get(u32 kind)
 	return NULL;
 }
 
-/**
- * snapset_kind_name - name a kind
- * @kind: SNAPSET_KIND_*
- *
- * Context: Any context.
- * Return: The name, or NULL for SNAPSET_KIND_DEFAULT and unknown kinds.
- */
+/* The name of a kind, or NULL for SNAPSET_KIND_DEFAULT and unknown ones. */
 const char *snapset_kind_name(u32 kind)
 {
 	const struct snapset_kind *found = snapset_kind_get(kind);
@@ -40,13 +34,7 @@ const char *snapset_kind_name(u32 kind)
 	return found ? found->name : NULL;
 }
 
-/**
- * snapset_kind_parse - find a kind by its name
- * @name: the name
- *
- * Context: Any context.
- * Return: SNAPSET_KIND_*, or -EINVAL.
- */
+/* The SNAPSET_KIND_* that has @name, or -EINVAL. */
 int snapset_kind_parse(const char *name)
 {
 	u32 i;

@@ -3,7 +3,7 @@
 #include <linux/minmax.h>
 #include <linux/string.h>
 
-#include "ext/chain/difference.h"
+#include "ext/chain/image.h"
 
 /* The lower of @record, which may be NULL, and the first of @span, if it has any. */
 static __always_inline const u64 *lower_of(const u64 *record, struct snapset_span span,
@@ -96,14 +96,7 @@ static ssize_t compare(const struct snapset_image *old, const struct snapset_ima
 	return compare_as(from, snapset_image_start(new), entries, changes, new->layout);
 }
 
-/**
- * snapset_image_difference - list the keys whose entries differ between two images
- * @old: the earlier image, or NULL for an empty set
- * @new: the later one
- *
- * Context: Process context. May sleep.
- * Return: The entries, with &snapset_view.changes; or ERR_PTR() of -ENOMEM, -ENOBUFS or -EINTR.
- */
+/* The entries that differ from @old, if any, with their changes. Fails as snapset_merge() does. */
 struct snapset_buffer *snapset_image_difference(const struct snapset_image *old,
 						const struct snapset_image *new)
 {

@@ -70,5 +70,7 @@ struct snapset_image *snapset_image_advance(struct snapset_image *old,
 					    struct snapset_budget *budget);
 struct snapset_buffer *snapset_image_entries(const struct snapset_image *image,
 					     const struct snapset_range *range, bool count_only);
+struct snapset_buffer *snapset_image_difference(const struct snapset_image *old,
+						const struct snapset_image *new);
 
 #endif /* _SNAPSET_IMAGE_H */
