@@ -182,11 +182,14 @@ static void check_counted(const void *object, size_t size)
 		total += large[i].bytes;
 	peak = max(peak, total);
 	snapset_read_usage(&usage);
-	CHECK(!size || total <= usage.view_bytes + usage.work_bytes + ALLOWANCE);
+	CHECK(!size ||
+	      total <= usage.view_bytes + usage.work_bytes + usage.chain_bytes + ALLOWANCE);
 }
 
 static void watch(void)
 {
+	/* A chain's image outlives the last watch, and its release went unseen. */
+	memset(large, 0, sizeof(large));
 	peak = 0;
 	shim_watch = check_counted;
 }

@@ -140,19 +140,37 @@ void test_no_memory(u32 kind)
 	free(keys);
 }
 
-void test_no_memory_to_sort(u32 kind)
+/* Allow a snapshot one more allocation each time. Returns how many it needed. */
+static unsigned long allocations_to_list(struct snapset *set, u32 flags)
 {
-	struct snapset *set = must_create(kind, 0);
 	struct snapset_view *view;
 	unsigned long nth = 0;
 
-	fill(set, 0, SOME, GFP_KERNEL);
 	do {
 		shim_fail_from = ++nth;
-		view = whole(set);
+		view = snapset_snapshot(set, 0, U64_MAX, flags);
 	} while (view == ERR_PTR(-ENOMEM));
 	shim_fail_from = 0;
-	check_filled(view, SOME);
+	CHECK(!IS_ERR(view) && view->count == SOME);
+	if (flags)
+		snapset_view_free(view);
+	else
+		check_filled(view, SOME);
+	return nth - 1;
+}
+
+void test_no_memory_to_sort(u32 kind)
+{
+	struct snapset *set = must_create(kind, 0);
+	unsigned long sorted, unsorted;
+
+	fill(set, 0, SOME, GFP_KERNEL);
+	sorted = allocations_to_list(set, 0);
+	unsorted = allocations_to_list(set, SNAPSET_SNAPSHOT_UNSORTED);
+	CHECK(sorted && unsorted);
+	/* One of the failures was the sort's own. A chain sorts whatever the flags. */
+	if (kind == SNAPSET_KIND_HASH && snapset_limits.chain_bytes == NO_CHAINS)
+		CHECK(sorted > unsorted);
 	snapset_put(set);
 }
 

@@ -269,15 +269,3 @@ void test_drained_counters(u32 kind)
 	play(set, count_up, drain_counters, 1);
 	snapset_put(set);
 }
-
-void test_chained_windows(u32 kind)
-{
-	snapset_limits.chain_bytes = SZ_32M;
-	test_windows(kind);
-}
-
-void test_chained_counters(u32 kind)
-{
-	snapset_limits.chain_bytes = SZ_32M;
-	test_counters(kind);
-}

@@ -83,7 +83,9 @@ void test_killed_merge(u32 kind)
 
 	check_killed_after_walk(set, die, 0);
 	check_killed_after_walk(set, die, SNAPSET_SNAPSHOT_UNSORTED);
-	check_killed_after_walk(set, die, SNAPSET_SNAPSHOT_COUNT_ONLY);
+	/* A chain knows its count, and so has no work to stop. */
+	if (snapset_limits.chain_bytes == NO_CHAINS)
+		check_killed_after_walk(set, die, SNAPSET_SNAPSHOT_COUNT_ONLY);
 	check_killed_after_walk(set, delete_all_and_die, 0);
 	snapset_put(set);
 }

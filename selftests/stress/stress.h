@@ -9,6 +9,8 @@
 #include "base/pause.h"
 
 #define STRESS_THREADS	8
+/* A limit on chains that none fits, so that snapshots walk. */
+#define NO_CHAINS	1
 
 #define CHECK(x)	((x) ? (void)0 : shim_warn(SHIM_HERE, #x))
 
@@ -99,8 +101,6 @@ void test_resumed_walks(u32 kind);
 void test_spread(u32 kind);
 void test_chain_life(u32 kind);
 void test_chain_without_memory(u32 kind);
-void test_chained_windows(u32 kind);
-void test_chained_counters(u32 kind);
 void test_feed_mirror(u32 kind);
 void test_feed_limits(u32 kind);
 void test_replace_wakes_feeds(u32 kind);
