@@ -2,7 +2,7 @@
 # The benchmark; see tools/bench/README.md.
 
 BENCH_OUT := build/bench
-BENCH_HEADERS := $(wildcard tools/bench/*/*.h)
+BENCH_HEADERS := $(wildcard tools/bench/*/*.h) testing/oracle/window.h
 BENCH_HARNESS := $(wildcard tools/bench/harness/*.c) tools/bench/places/posix.c
 BENCH_CFLAGS := -std=gnu11 -O2 -g -Wall -Wmissing-prototypes -D_GNU_SOURCE -pthread -Itools/bench
 

@@ -21,7 +21,7 @@ TORTURE_SOURCES := $(wildcard selftests/torture/driver/*.c selftests/torture/wor
 	selftests/torture/port/user.c selftests/torture/port/entry.c selftests/torture/port/mirror.c \
 	selftests/device/helpers.c tools/lib/libsnapset.c
 TORTURE_HEADERS := $(wildcard selftests/torture/*/*.h) selftests/device/helpers.h \
-	tools/lib/libsnapset.h module/include/uapi/linux/snapset.h
+	testing/oracle/window.h tools/lib/libsnapset.h module/include/uapi/linux/snapset.h
 TORTURE_CFLAGS := -std=gnu11 -O2 -g -Wall -Werror -pthread -D_GNU_SOURCE \
 	-Iselftests/torture -Iselftests/device -Itools/lib -Imodule/include/uapi
 

@@ -22,7 +22,8 @@ EXTRA_CLEAN := $(OUTPUT)/*.o $(OUTPUT)/fuzz
 
 CFLAGS += -std=gnu11 -O1 -g -Wall -pthread -D_FILE_OFFSET_BITS=64 \
 	-I../tools/lib -I../module/include/uapi -isystem $(KSELFTEST)
-LOCAL_HDRS := $(wildcard device/*.h fuzz/*.h ../tools/lib/*.h ../module/include/uapi/linux/*.h)
+LOCAL_HDRS := $(wildcard device/*.h fuzz/*.h ../testing/oracle/*.h ../tools/lib/*.h \
+	../module/include/uapi/linux/*.h)
 
 include $(KSELFTEST)/lib.mk
 

@@ -8,7 +8,7 @@
 
 enum sort { WHOLE, UNSORTED, RANGE, COUNT, RANGE_COUNT, NR_SORTS };
 
-static struct window window;
+static struct churn churn;
 static atomic_uint overlaps;
 
 static uint64_t random_key(void)
@@ -33,9 +33,9 @@ static bool check_one(int set, enum sort sort)
 	if (sort == COUNT || sort == RANGE_COUNT)
 		arg.flags = SNAPSET_SNAPSHOT_COUNT_ONLY;
 
-	listing_begin(&listing, &window, arg.first, arg.last);
+	listing_begin(&listing, &churn, arg.first, arg.last);
 	fd = call(set, SNAPSET_IOC_SNAPSHOT, &arg);
-	overlaps += listing_end(&listing, &window);
+	overlaps += listing_end(&listing, &churn);
 	require(fd >= 0, "take a snapshot");
 
 	listing.count = arg.count;
@@ -63,7 +63,7 @@ static void iterate(struct __test_metadata *_metadata, int set, enum sort sort, 
 	struct worker iterators[3];
 	bool failed = false;
 
-	window_start(&window, set);
+	window_start(&churn, set);
 	for (int i = 0; i < count; i++)
 		start_worker(&iterators[i], check_step, set, sort);
 	while (overlaps < OVERLAPS * count && !failed) {
@@ -73,7 +73,7 @@ static void iterate(struct __test_metadata *_metadata, int set, enum sort sort, 
 	}
 	for (int i = 0; i < count; i++)
 		EXPECT_TRUE(stop_worker(&iterators[i]));
-	EXPECT_TRUE(window_stop(&window));
+	EXPECT_TRUE(window_stop(&churn));
 }
 
 TEST_F(set, whole)
@@ -113,12 +113,12 @@ TEST_F(set, with_no_memory_to_spare)
 
 TEST_F(set, under_a_stream_of_signals)
 {
-	window_start(&window, self->fd);
+	window_start(&churn, self->fd);
 	signal_every(1000);
 	while (overlaps < OVERLAPS / 3 || signals_seen() < 50)
 		ASSERT_TRUE(check_one(self->fd, WHOLE));
 	signal_every(0);
-	EXPECT_TRUE(window_stop(&window));
+	EXPECT_TRUE(window_stop(&churn));
 }
 
 /* A listing glued together from two instants is what the checks must catch. */
@@ -129,22 +129,22 @@ TEST_F(set, torn_listing_is_caught)
 	ssize_t low, high;
 	unsigned long start;
 
-	window_start(&window, self->fd);
-	listing_begin(&listing, &window, 0, UINT64_MAX);
+	window_start(&churn, self->fd);
+	listing_begin(&listing, &churn, 0, UINT64_MAX);
 	low = read(snapset_take(self->fd, 0, INT64_MAX, 0), keys, sizeof(keys) / 2);
-	start = window.writers[0].steps;
-	while (window.writers[0].steps < start + 100 && !window.writers[0].failed)
+	start = churn.writers[0].steps;
+	while (churn.writers[0].steps < start + 100 && !churn.writers[0].failed)
 		usleep(1000);
 	ASSERT_LT(0, low);
 	high = read(snapset_take(self->fd, 1ULL << 63, UINT64_MAX, 0), (char *)keys + low,
 		    sizeof(keys) / 2);
 	ASSERT_LT(0, high);
-	listing_end(&listing, &window);
+	listing_end(&listing, &churn);
 
 	listing.keys = keys;
 	listing.count = (low + high) / sizeof(*keys);
 	EXPECT_FALSE(listing_existed(&listing));
-	EXPECT_TRUE(window_stop(&window));
+	EXPECT_TRUE(window_stop(&churn));
 }
 
 TEST_HARNESS_MAIN

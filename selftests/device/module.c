@@ -101,13 +101,13 @@ static bool list_through_proc(struct worker *worker)
 TEST_F(set, unload_straight_after_heavy_load)
 {
 	struct worker lister;
-	struct window window;
+	struct churn churn;
 
 	EXPECT_EQ(0, snapset_assign(self->dev, sequence(0, 1, 2000), 2000));
-	window_start(&window, self->fd);
+	window_start(&churn, self->fd);
 	start_worker(&lister, list_through_proc, -1, 0);
 	usleep(300000);
-	EXPECT_TRUE(window_stop(&window));
+	EXPECT_TRUE(window_stop(&churn));
 	EXPECT_EQ(0, snapset_assign(self->dev, NULL, 0));
 	close(self->fd);
 	close(self->dev);

@@ -103,16 +103,16 @@ TEST_F(set, a_few_bytes_at_a_time_during_changes)
 {
 	uint64_t keys[MAX_LIVE_KEYS + 1];
 	struct listing listing;
-	struct window window;
+	struct churn churn;
 
-	window_start(&window, self->fd);
+	window_start(&churn, self->fd);
 	for (int round = 0; round < 2; round++) {
 		const char *line;
 		int fd;
 
-		listing_begin(&listing, &window, 0, UINT64_MAX);
+		listing_begin(&listing, &churn, 0, UINT64_MAX);
 		fd = open(PROC_KEYS, O_RDONLY);
-		listing_end(&listing, &window);
+		listing_end(&listing, &churn);
 
 		listing.keys = keys;
 		for (line = read_text(fd, 13); *line; line = strchr(line, '\n') + 1) {
@@ -124,7 +124,7 @@ TEST_F(set, a_few_bytes_at_a_time_during_changes)
 		render(keys, listing.count);
 		EXPECT_EQ(0, strcmp(expected, found));
 	}
-	EXPECT_TRUE(window_stop(&window));
+	EXPECT_TRUE(window_stop(&churn));
 }
 
 TEST_F(set, stats)

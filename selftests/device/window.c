@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Churn whose every state is known: see window.h. */
+#include "../../testing/oracle/window.h"
 #include "window.h"
 
 size_t window_keys = 256;
@@ -9,64 +10,48 @@ static uint64_t key_at(unsigned int lane, uint64_t position)
 	return (position * (LANES + 1) + lane) * SCATTER;
 }
 
-/* After @steps steps a lane holds the positions from tail() up to head(), exclusive. */
-static uint64_t tail(unsigned long steps)
-{
-	return steps / 2;
-}
-
-static uint64_t head(unsigned long steps)
-{
-	return window_keys + (steps + 1) / 2;
-}
-
-/* The key that the next step inserts, if @steps is even, or else deletes. */
-static uint64_t next_key(unsigned int lane, unsigned long steps)
-{
-	return key_at(lane, steps & 1 ? tail(steps) : head(steps));
-}
-
 static bool slide(struct worker *writer)
 {
-	unsigned long steps = writer->steps;
-	uint64_t key = next_key(writer->id, steps);
+	const struct window window = { window_keys, 1 };
+	bool insert;
+	uint64_t key = key_at(writer->id, window_next(window, writer->steps, &insert));
 
-	return (steps & 1 ? snapset_del(writer->set, key) : snapset_add(writer->set, key)) == 1;
+	return (insert ? snapset_add(writer->set, key) : snapset_del(writer->set, key)) == 1;
 }
 
-void window_start(struct window *window, int set)
+void window_start(struct churn *churn, int set)
 {
 	free(fill(set, 0, SCATTER, (LANES + 1) * window_keys));
 	for (unsigned int lane = 0; lane < LANES; lane++)
-		start_worker(&window->writers[lane], slide, set, lane);
+		start_worker(&churn->writers[lane], slide, set, lane);
 }
 
 /* Returns whether every update found the set as expected. */
-bool window_stop(struct window *window)
+bool window_stop(struct churn *churn)
 {
 	bool ok = true;
 
 	for (unsigned int lane = 0; lane < LANES; lane++)
-		ok &= stop_worker(&window->writers[lane]);
+		ok &= stop_worker(&churn->writers[lane]);
 	return ok;
 }
 
-void listing_begin(struct listing *listing, struct window *window, uint64_t first,
+void listing_begin(struct listing *listing, struct churn *churn, uint64_t first,
 		   uint64_t last)
 {
 	*listing = (struct listing){ .first = first, .last = last };
 	for (unsigned int lane = 0; lane < LANES; lane++)
-		listing->before[lane] = window->writers[lane].steps;
+		listing->before[lane] = churn->writers[lane].steps;
 }
 
 /* Returns whether the set changed during the call. */
-bool listing_end(struct listing *listing, struct window *window)
+bool listing_end(struct listing *listing, struct churn *churn)
 {
 	bool changed = false;
 
 	for (unsigned int lane = 0; lane < LANES; lane++) {
-		require(!window->writers[lane].failed, "slide the window");
-		listing->after[lane] = window->writers[lane].steps + 1;
+		require(!churn->writers[lane].failed, "slide the window");
+		listing->after[lane] = churn->writers[lane].steps + 1;
 		changed |= listing->after[lane] > listing->before[lane] + 2;
 	}
 	return changed;
@@ -84,29 +69,27 @@ static bool in_range(const struct listing *listing, uint64_t key)
 static bool check_lane(const struct listing *listing, unsigned int lane, size_t *fewest,
 		       size_t *most)
 {
+	const struct window window = { window_keys, 1 };
 	unsigned long steps = listing->before[lane];
-	size_t found = 0, live = 0, low = SIZE_MAX, high = 0;
-	uint64_t oldest = UINT64_MAX, newest = 0;
-	bool matched = false;
+	size_t live = 0, low = SIZE_MAX, high = 0;
+	bool matched = false, insert;
+	struct run run = {};
 
 	for (size_t i = 0; listing->keys && i < listing->count; i++) {
-		uint64_t number = listing->keys[i] * GATHER, position = number / (LANES + 1);
+		uint64_t number = listing->keys[i] * GATHER;
 
-		if (number % (LANES + 1) != lane)
-			continue;
-		found++;
-		oldest = position < oldest ? position : oldest;
-		newest = position > newest ? position : newest;
+		if (number % (LANES + 1) == lane)
+			run_add(&run, number / (LANES + 1));
 	}
-	for (uint64_t position = tail(steps); position < head(steps); position++)
-		live += in_range(listing, key_at(lane, position));
+	for (uint64_t at = window_tail(window, steps); at < window_head(window, steps); at++)
+		live += in_range(listing, key_at(lane, at));
 
 	for (; steps <= listing->after[lane]; steps++) {
-		matched |= found == live && oldest >= tail(steps) && newest < head(steps);
+		matched |= run.count == live && window_has(window, steps, &run);
 		low = live < low ? live : low;
 		high = live > high ? live : high;
-		if (in_range(listing, next_key(lane, steps)))
-			live += steps & 1 ? -1 : 1;
+		if (in_range(listing, key_at(lane, window_next(window, steps, &insert))))
+			live += insert ? 1 : -1;
 	}
 	*fewest += low;
 	*most += high;

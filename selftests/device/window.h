@@ -1,12 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Churn whose every state is known.
- *
- * Each of LANES writers has its own scattered sequence of keys. It inserts the
- * next and deletes the oldest by turns, so the number of steps that it has
- * taken says exactly which of its keys are in the set. A listing is right if,
- * for each lane, it shows the state after some number of steps that the writer
- * can have reached during the call. One more lane never changes.
+ * Each of LANES writers slides a window over its own scattered keys. A listing is
+ * right if, for each lane, it shows the state after some number of steps that the
+ * writer can have reached during the call. One more lane never changes.
  */
 #ifndef SELFTESTS_WINDOW_H
 #define SELFTESTS_WINDOW_H
@@ -20,7 +16,7 @@
 /* Keys in each lane. A test may change it before window_start(). */
 extern size_t window_keys;
 
-struct window {
+struct churn {
 	struct worker writers[LANES];
 };
 
@@ -40,11 +36,11 @@ struct listing {
 	unsigned long before[LANES + 1], after[LANES + 1];
 };
 
-void window_start(struct window *window, int set);
-bool window_stop(struct window *window);
-void listing_begin(struct listing *listing, struct window *window, uint64_t first,
+void window_start(struct churn *churn, int set);
+bool window_stop(struct churn *churn);
+void listing_begin(struct listing *listing, struct churn *churn, uint64_t first,
 		   uint64_t last);
-bool listing_end(struct listing *listing, struct window *window);
+bool listing_end(struct listing *listing, struct churn *churn);
 bool listing_existed(const struct listing *listing);
 
 #endif /* SELFTESTS_WINDOW_H */

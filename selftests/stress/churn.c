@@ -2,6 +2,7 @@
 /* Writers, iterators and drains at once. */
 #include <pthread.h>
 
+#include "../../testing/oracle/window.h"
 #include "stress.h"
 
 #define WRITERS		3
@@ -80,23 +81,19 @@ static void slide_window(struct actor *actor)
 	}
 }
 
-/* At any real instant, a lane holds WINDOW or WINDOW + 1 consecutive numbers. */
 static void check_lane(const struct snapset_view *view, unsigned int lane)
 {
-	u32 low = U32_MAX, high = 0, count = 0;
+	const struct window window = { WINDOW, 1 };
+	struct run run = {};
 	size_t i;
 	u64 key;
 
 	snapset_view_for_each(view, i, key) {
 		CHECK(!i || view->keys[i - 1] < key);
-		if (key >> LANE_SHIFT != lane)
-			continue;
-		low = min(low, key_number(key));
-		high = max(high, key_number(key));
-		count++;
+		if (key >> LANE_SHIFT == lane)
+			run_add(&run, key_number(key));
 	}
-	CHECK(count == WINDOW || count == WINDOW + 1);
-	CHECK(high - low + 1 == count);
+	CHECK(window_steps(window, &run) >= 0);
 }
 
 /* Whole snapshots by turns with those of one lane. */

@@ -97,9 +97,9 @@ void drain_write(struct actor *actor)
 static bool check_generation(struct actor *actor, long count, u32 oldest, u32 newest)
 {
 	const struct sighting *seen = &actor->seen[0];
-	u32 generation = seen->count ? seen->implied : oldest;
+	u32 generation = seen->run.count ? seen->implied : oldest;
 
-	while (!seen->count && generation_size(actor->load, generation))
+	while (!seen->run.count && generation_size(actor->load, generation))
 		generation++;
 	for (long i = 0; i < count; i++) {
 		struct label label = key_label(actor->list.keys[i]);
@@ -107,7 +107,8 @@ static bool check_generation(struct actor *actor, long count, u32 oldest, u32 ne
 		if (!label.lane && label.cause_steps != generation)
 			return fault(actor->load, FAULT_TORN, "two generations", 0, generation);
 	}
-	if (seen->count != generation_size(actor->load, generation) || !sighting_unbroken(seen))
+	if (seen->run.count != generation_size(actor->load, generation) ||
+	    !run_unbroken(&seen->run))
 		return fault(actor->load, FAULT_TORN, "part of a generation", 0, generation);
 	if (generation < oldest || generation > newest)
 		return fault(actor->load, FAULT_UNTIMELY, "the wrong generation", 0, generation);
@@ -118,17 +119,18 @@ static bool check_generation(struct actor *actor, long count, u32 oldest, u32 ne
 static bool check_run(struct actor *actor, u32 index, u32 low, u32 high)
 {
 	const struct sighting *seen = &actor->seen[index];
+	const struct run *run = &seen->run;
 	struct workload *load = actor->load;
 
-	if (!sighting_unbroken(seen))
-		return fault(load, FAULT_TORN, "a broken run", index, seen->lowest);
-	if (seen->count ? seen->lowest > high || seen->highest + 1 < seen->before :
-			  seen->before > high)
+	if (!run_unbroken(run))
+		return fault(load, FAULT_TORN, "a broken run", index, run->lowest);
+	if (run->count ? run->lowest > high || run->highest + 1 < seen->before :
+			 seen->before > high)
 		return fault(load, FAULT_LOST, "a key was lost", index, high);
-	if (seen->count && seen->lowest < low)
-		return fault(load, FAULT_LOST, "a key outlived its drain", index, seen->lowest);
-	if (seen->count && seen->highest >= seen->after)
-		return fault(load, FAULT_UNTIMELY, "a key never inserted", index, seen->highest);
+	if (run->count && run->lowest < low)
+		return fault(load, FAULT_LOST, "a key outlived its drain", index, run->lowest);
+	if (run->count && run->highest >= seen->after)
+		return fault(load, FAULT_UNTIMELY, "a key never inserted", index, run->highest);
 	return true;
 }
 
@@ -142,11 +144,11 @@ static void check_drained(struct actor *actor, long count, u32 generation)
 		struct lane *lane = &actor->load->lanes[i];
 
 		check_run(actor, i, atomic_read(&lane->low), atomic_read(&lane->high));
-		if (seen->count) {
-			atomic_set(&lane->low, seen->highest + 1);
-			atomic_set(&lane->high, seen->highest + 1);
+		if (seen->run.count) {
+			atomic_set(&lane->low, seen->run.highest + 1);
+			atomic_set(&lane->high, seen->run.highest + 1);
 		}
-		count_add(actor->load, COUNT_DRAINED, seen->count);
+		count_add(actor->load, COUNT_DRAINED, seen->run.count);
 	}
 }
 

@@ -25,15 +25,6 @@ static u32 departure(const struct lane *lane, u32 position)
 	return position + (position / lane->burst + 1) * lane->burst + 1;
 }
 
-/* The position that the step after @steps inserts or deletes. */
-static u32 next_position(const struct lane *lane, u32 steps, bool *insert)
-{
-	u32 insertions = lane_insertions(lane, steps);
-
-	*insert = lane_insertions(lane, steps + 1) > insertions;
-	return *insert ? lane->keep + insertions : steps - insertions;
-}
-
 static void shape_lane(struct workload *load, u32 index)
 {
 	const struct recipe *recipe = &load->recipe;
@@ -109,7 +100,7 @@ static void window_look_up(struct actor *actor, u32 index)
 	int found;
 	u64 key;
 
-	position = next_position(lane, before, &insert);
+	position = window_next(lane_window(lane), before, &insert);
 	if (!random_below(&actor->random, 4))
 		position += random_below(&actor->random, lane->keep + lane->burst);
 	/* The slot may hold an older or a newer key, which will do as well. */
@@ -178,7 +169,7 @@ static void step(struct actor *actor, u32 index)
 	struct workload *load = actor->load;
 	struct lane *lane = &load->lanes[index];
 	bool insert;
-	u32 position = next_position(lane, lane->steps, &insert);
+	u32 position = window_next(lane_window(lane), lane->steps, &insert);
 	u64 *key = slot(lane, position);
 	int ret;
 

@@ -27,12 +27,9 @@
 #define TIDE_LANE	FIRST_WINDOW
 #define TOKEN_KEYS	3
 
-/* How many of a lane's first @steps steps are insertions. */
-static inline u32 lane_insertions(const struct lane *lane, u32 steps)
+static inline struct window lane_window(const struct lane *lane)
 {
-	u32 period = 2 * lane->burst;
-
-	return steps / period * lane->burst + min(steps % period, lane->burst);
+	return (struct window){ lane->keep, lane->burst };
 }
 
 int lanes_init(struct workload *load);

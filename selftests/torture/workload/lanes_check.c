@@ -24,16 +24,14 @@ static bool covers(struct request request, u32 index)
 
 static bool check_window(struct workload *load, u32 index, struct sighting *seen)
 {
-	const struct lane *lane = &load->lanes[index];
-	u32 insertions = seen->highest + 1 - lane->keep, steps = insertions + seen->lowest;
+	bool stair = is_stair(load, index);
+	unsigned long steps = stair ? stair_steps(seen) :
+			      window_steps(lane_window(&load->lanes[index]), &seen->run);
 
-	if (is_stair(load, index)) {
-		steps = stair_steps(seen);
-		if (steps > MAX_STEPS)
-			return fault(load, FAULT_TORN, "a broken stair", index, seen->newest);
-	} else if (!sighting_unbroken(seen) || lane_insertions(lane, steps) != insertions) {
-		return fault(load, FAULT_TORN, "a broken window", index, seen->lowest);
-	}
+	if (stair && steps > MAX_STEPS)
+		return fault(load, FAULT_TORN, "a broken stair", index, seen->newest);
+	if (steps > MAX_STEPS)
+		return fault(load, FAULT_TORN, "a broken window", index, seen->run.lowest);
 	if (steps < seen->before)
 		return fault(load, FAULT_UNTIMELY, "a state from before the call", index,
 			     seen->before - steps);
@@ -51,10 +49,10 @@ static bool check_lane(struct workload *load, u32 index, struct sighting *seen)
 {
 	const struct lane *lane = &load->lanes[index];
 
-	if (seen->count < lane->keep || seen->count > lane->keep + lane->burst)
-		return fault(load, FAULT_TORN, "too few keys or too many", index, seen->count);
-	if (index < FIRST_CONTESTED && (seen->lowest || !sighting_unbroken(seen)))
-		return fault(load, FAULT_TORN, "broken ballast", index, seen->lowest);
+	if (seen->run.count < lane->keep || seen->run.count > lane->keep + lane->burst)
+		return fault(load, FAULT_TORN, "too few keys or too many", index, seen->run.count);
+	if (index < FIRST_CONTESTED && (seen->run.lowest || !run_unbroken(&seen->run)))
+		return fault(load, FAULT_TORN, "broken ballast", index, seen->run.lowest);
 	return index < FIRST_WINDOW || check_window(load, index, seen);
 }
 
@@ -169,7 +167,7 @@ void lanes_audit(struct actor *actor)
 				fault(load, FAULT_LOST, "a ledger does not balance", i, balance);
 			present += balance;
 		}
-		if (present != actor->seen[i].count)
+		if (present != actor->seen[i].run.count)
 			fault(load, FAULT_LOST, "a listing differs from the ledgers", i, present);
 	}
 }

@@ -114,7 +114,6 @@ void sighting_begin(struct actor *actor)
 		actor->seen[i] = (struct sighting){
 			/* Pairs with the atomic_try_cmpxchg() in lane_learn(). */
 			.before = atomic_read_acquire(&actor->load->lanes[i].known),
-			.lowest = MAX_STEPS,
 			.steps = -1,
 		};
 }
@@ -150,27 +149,11 @@ bool sighting_sort(struct actor *actor, long count, u64 first, u64 last, bool so
 		if (sorted && i && key <= actor->list.keys[i - 1])
 			return fault(actor->load, FAULT_TORN, "a key out of order", label.lane, i);
 
-		seen = &actor->seen[label.lane];
-		seen->count++;
-		seen->lowest = min(seen->lowest, label.position);
-		seen->highest = max(seen->highest, label.position);
-		seen->digest += mix64(label.position);
+		run_add(&actor->seen[label.lane].run, label.position);
 		seen = &actor->seen[label.cause];
 		seen->implied = max(seen->implied, label.cause_steps);
 	}
 	return true;
-}
-
-/* Whether each position from the lowest to the highest was listed exactly once. */
-bool sighting_unbroken(const struct sighting *seen)
-{
-	u64 digest = 0;
-
-	if (seen->count && seen->count != seen->highest - seen->lowest + 1)
-		return false;
-	for (u32 i = 0; i < seen->count; i++)
-		digest += mix64(seen->lowest + i);
-	return digest == seen->digest;
 }
 
 void audit_count(struct workload *load, long listed)

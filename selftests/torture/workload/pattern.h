@@ -12,6 +12,7 @@
 #define TORTURE_PATTERN_H
 
 #include "port/port.h"
+#include "../../../testing/oracle/window.h"
 
 #define NR_KINDS	3	/* from SNAPSET_KIND_BST on */
 #define NR_LANES	24
@@ -175,10 +176,7 @@ struct workload {
  * struct sighting - what one call showed of a lane
  * @before: the lane's known steps before the call
  * @after: its begun steps after the call
- * @count: keys listed
- * @lowest: their lowest position
- * @highest: their highest
- * @digest: sum of their positions' hashes
+ * @run: the positions of the keys listed
  * @newest: of a stair, the highest step that a value names
  * @values: and the sum of the hashes of each step and position
  * @implied: the most steps that a key of any lane says this one had taken
@@ -187,10 +185,7 @@ struct workload {
 struct sighting {
 	u32 before;
 	u32 after;
-	u32 count;
-	u32 lowest;
-	u32 highest;
-	u64 digest;
+	struct run run;
 	u32 newest;
 	u64 values;
 	u32 implied;
@@ -236,7 +231,6 @@ void lane_learn(struct lane *lane, u32 steps);
 void sighting_begin(struct actor *actor);
 bool sighting_end(struct actor *actor);
 bool sighting_sort(struct actor *actor, long count, u64 first, u64 last, bool sorted);
-bool sighting_unbroken(const struct sighting *seen);
 void audit_count(struct workload *load, long listed);
 
 #endif /* TORTURE_PATTERN_H */

@@ -131,7 +131,7 @@ bool stairs_sort(struct actor *actor, long count)
 /* The number of steps after which a stair was as @seen, or more than MAX_STEPS. */
 u32 stair_steps(const struct sighting *seen)
 {
-	u32 steps = seen->newest + (!((seen->newest + 1) % GAP) && seen->count < STAIR_KEYS);
+	u32 steps = seen->newest + (!((seen->newest + 1) % GAP) && seen->run.count < STAIR_KEYS);
 	u64 digest = 0;
 
 	for (u32 position = 0; position < STAIR_KEYS; position++) {

@@ -23,9 +23,10 @@ static long slide(struct bench_worker *worker)
 	int err;
 
 	for (burst->count = 0; burst->count < STRIDE; burst->count++, step++) {
-		u64 position = step / 2 + (step % 2 ? 0 : BENCH_WINDOW);
+		bool insert;
+		u64 position = window_next(bench_window, step, &insert);
 
-		burst->ops[burst->count] = step % 2 ? BENCH_DELETE : BENCH_INSERT;
+		burst->ops[burst->count] = insert ? BENCH_INSERT : BENCH_DELETE;
 		burst->keys[burst->count] = bench_key(bench_window_index(worker->index, position));
 	}
 	err = worker->bc->who->apply(worker->bc->set->handle, burst);

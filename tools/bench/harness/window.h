@@ -2,17 +2,18 @@
 /*
  * Telling a torn dump from a whole one.
  *
- * The set holds some fixed keys and one window for each writer. A writer takes
- * turns to insert the next index of its own sequence and to delete the oldest, so
- * after n steps its window starts at n / 2 and has BENCH_WINDOW + n % 2 keys.
+ * The set holds some fixed keys, and a sliding window for each writer.
  */
 #ifndef BENCH_WINDOW_H
 #define BENCH_WINDOW_H
 
 #include "harness/keys.h"
+#include "../../../testing/oracle/window.h"
 
 #define BENCH_WINDOW		256
 #define BENCH_WINDOW_SHIFT	56
+
+static const struct window bench_window = { .keep = BENCH_WINDOW, .burst = 1 };
 
 /**
  * struct bench_windows - what is known of the set during one dump
