@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Valid calls on a thread's own set, whose every answer is known, amid the rest. */
 #include "fuzz.h"
+#include "../../testing/oracle/model.h"
 
 #define MAX_BATCH	128
 #define NR_MATCHES	8
@@ -42,34 +43,16 @@ static size_t list(const struct model *model, unsigned int first, unsigned int l
 static int apply(struct model *model, uint32_t op, unsigned int index, uint64_t seed,
 		 uint64_t *old)
 {
-	bool present = model->present[index], equal = model->seeds[index] == *old;
+	int ret = model_update(model->shape, op, &model->present[index], &model->seeds[index],
+			       &seed, old, sizeof(seed));
 	size_t held = 0;
 
-	if (present)
-		*old = model->seeds[index];
-	if (op == SNAPSET_OP_DELETE)
-		model->present[index] = false;
-	if (op == SNAPSET_OP_DELETE || op == SNAPSET_OP_LOOKUP)
-		return present;
-
-	if (present) {
-		if (op == SNAPSET_OP_RENEW && model->shape & SNAPSET_EXPIRING)
-			return SNAPSET_CHANGED;
-		if (op == SNAPSET_OP_INSERT || op == SNAPSET_OP_RENEW ||
-		    (op == SNAPSET_OP_PUT_IF_EQUAL && !equal))
-			return SNAPSET_UNCHANGED;
-		model->seeds[index] = op == SNAPSET_OP_ADD ? *old + seed : seed;
-		return SNAPSET_CHANGED;
-	}
-	if (op == SNAPSET_OP_PUT_IF_PRESENT || op == SNAPSET_OP_PUT_IF_EQUAL)
-		return SNAPSET_UNCHANGED;
 	for (unsigned int i = 0; i < NR_KEYS; i++)
 		held += model->present[i];
-	if (held == MODEL_CAPACITY)
-		return -ENOSPC;
-	model->present[index] = true;
-	model->seeds[index] = seed;
-	return SNAPSET_ADDED;
+	if (held <= MODEL_CAPACITY)
+		return ret;
+	model->present[index] = false;
+	return -ENOSPC;
 }
 
 static bool check_batch(struct fuzzer *fuzzer, struct model *model)

@@ -2,6 +2,7 @@
 /* Random calls on sets of many shapes, against an array. The seed is the shape. */
 #include "sets/hash/hash.h"
 #include "stress.h"
+#include "../../testing/oracle/model.h"
 
 #define KEYS		150
 #define STEPS		25
@@ -106,30 +107,6 @@ static void choose_old(u8 *old, u32 op, const struct row *row)
 	old[below(2) ? value_size - 1 : below(value_size)] ^= below(2);
 }
 
-/* What snapset_kv_update() should do. */
-static int update_row(struct row *row, u32 op, const u8 *value, u8 *old)
-{
-	bool found = row->present, equal = found && !memcmp(old, row->value, value_size);
-	u64 sum;
-
-	if (found)
-		memcpy(old, row->value, value_size);
-	if (op == SNAPSET_OP_LOOKUP || op == SNAPSET_OP_DELETE) {
-		row->present &= op == SNAPSET_OP_LOOKUP;
-		return found;
-	}
-	if ((op == SNAPSET_OP_INSERT && found) || (op == SNAPSET_OP_PUT_IF_PRESENT && !found) ||
-	    (op == SNAPSET_OP_PUT_IF_EQUAL && !equal))
-		return SNAPSET_UNCHANGED;
-	if (op == SNAPSET_OP_ADD && found) {
-		sum = number(row->value) + number(value);
-		value = (u8 *)&sum;
-	}
-	memcpy(row->value, value, value_size);
-	row->present = true;
-	return found ? SNAPSET_CHANGED : SNAPSET_ADDED;
-}
-
 /* A copy at an odd address, past whose end the sanitizer allows no access. */
 static u8 *awkward(const u8 *bytes, size_t size)
 {
@@ -153,7 +130,8 @@ static void update_one(struct snapset *set)
 	old = awkward(expected, value_size);
 	CHECK(snapset_kv_update(set, shape, op, key, has_value ? value : NULL, has_old ? old : NULL,
 				GFP_KERNEL) ==
-	      update_row(row, op, has_value ? value : zeros, expected));
+	      model_update(shape, op, &row->present, row->value, has_value ? value : zeros,
+			   expected, value_size));
 	CHECK(!has_old || !memcmp(old, expected, value_size));
 	CHECK(snapset_kv_lookup(set, shape, key, old) == row->present);
 	CHECK(!row->present || !memcmp(old, row->value, value_size));
@@ -183,8 +161,9 @@ static void update_batch(struct snapset *set)
 
 		choose_old(old + i * value_size, op, row);
 		memcpy(expected + i * value_size, old + i * value_size, value_size);
-		wanted[i] = update_row(row, op, value_of(entries + i * entry_size),
-				       expected + i * value_size);
+		wanted[i] = model_update(shape, op, &row->present, row->value,
+					 value_of(entries + i * entry_size),
+					 expected + i * value_size, value_size);
 	}
 	CHECK(!snapset_apply(set, op, entries, old, results, count, &done) && done == count);
 	CHECK(!memcmp(results, wanted, count) && !memcmp(old, expected, count * value_size));
