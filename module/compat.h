@@ -30,4 +30,11 @@
 #define SNAPSET_VMALLOC_MAYFAIL	__GFP_RETRY_MAYFAIL
 #endif
 
+/* Softirqs that preempt each other would share, and so corrupt, one CPU's active cgroup. */
+#ifdef CONFIG_PREEMPT_RT
+#define snapset_can_set_memcg()	in_task()
+#else
+#define snapset_can_set_memcg()	true
+#endif
+
 #endif /* _SNAPSET_COMPAT_H */

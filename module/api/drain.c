@@ -2,10 +2,11 @@
 /*
  * Drains that lose nothing. What a drain has taken goes back into the set unless its
  * consumer acknowledges it. Until then it still counts against the limits on memory, so
- * going back past them takes no more than was admitted, and the set can still be listed.
+ * going back past them takes about what was admitted, and the set can still be listed.
  */
 #include <linux/log2.h>
 #include <linux/math64.h>
+#include <linux/sizes.h>
 
 #include "api/ops.h"
 
@@ -14,34 +15,36 @@
  * @set: the set, to which it has a reference
  * @view: the entries
  * @op: how they go back: SNAPSET_OP_ADD or SNAPSET_OP_INSERT
- * @taken: when, by snapset_clock()
- * @owed: how many of them have yet to go back; 0 once they are the consumer's
- * @charge: what those count against the limit on sets
+ * @debt: what those that have yet to go back count for; 0 once they are the consumer's
  * @work: puts them back
  */
 struct snapset_drained {
 	struct snapset *set;
 	struct snapset_view *view;
 	u32 op;
-	u64 taken;
-	long owed;
-	long charge;
+	struct snapset_debt debt;
 	struct work_struct work;
 };
 
-/* What is left by now of the life of @entry, or 0 if entries do not expire. */
-static u64 life_left(const struct snapset_drained *drained, const void *entry)
+/*
+ * The deadline of @entry, or 0. A view has whole seconds, so this is the whole second of the
+ * clock that rounds to those. Going back any number of times then moves it only once.
+ */
+static u64 deadline_of(const struct snapset_view *view, const void *entry)
 {
-	u32 shape = drained->set->shape;
-	u64 life, passed;
+	u64 life, then = container_of(view, struct snapset_buffer, view)->exported;
 
-	if (!(shape & SNAPSET_EXPIRING))
+	if (!(view->shape & SNAPSET_EXPIRING))
 		return 0;
-	life = *(const u64 *)(entry + snapset_timeout_offset(shape));
-	if (life == SNAPSET_FOREVER)
-		return life;
-	passed = div_u64(snapset_clock() - drained->taken, NSEC_PER_SEC);
-	return life > passed ? life - passed : 1;
+	life = *(const u64 *)(entry + snapset_timeout_offset(view->shape));
+	return life == SNAPSET_FOREVER ? SNAPSET_NEVER :
+					 (div_u64(then, NSEC_PER_SEC) + life) * NSEC_PER_SEC;
+}
+
+static void pay_off(struct snapset_drained *drained, long keys, long bytes)
+{
+	atomic_long_sub(keys, &drained->set->quota.drained);
+	atomic_long_sub(bytes, &snapset_set_bytes);
 }
 
 /* Medians go first, as ascending keys would make a list of an unbalanced tree. */
@@ -49,18 +52,19 @@ static void put_back(struct work_struct *work)
 {
 	struct snapset_drained *drained = container_of(work, struct snapset_drained, work);
 	size_t i, step, count = drained->view->count;
-	long share = drained->charge / count;
+	long share = drained->debt.bytes / count;
 
 	for (step = rounddown_pow_of_two(count); step; step /= 2) {
 		for (i = step - 1; i < count; i += 2 * step) {
 			const void *entry = snapset_view_key(drained->view, i);
 
 			snapset_store_back(drained->set, drained->op, entry,
-					   life_left(drained, entry));
-			atomic_long_sub(share, &snapset_set_bytes);
-			drained->charge -= share;
-			atomic_long_dec(&drained->set->quota.drained);
-			drained->owed--;
+					   deadline_of(drained->view, entry));
+			pay_off(drained, 1, share);
+			drained->debt.bytes -= share;
+			/* Before Linux 6.5, only sleeping lets this CPU's other work run. */
+			if (!(--drained->debt.keys % SZ_16K))
+				snapset_nap();
 			cond_resched();
 		}
 	}
@@ -90,7 +94,7 @@ struct snapset_drained *snapset_drain(struct snapset *set, u32 shape, u32 flags,
 	drained = kzalloc(sizeof(*drained), SNAPSET_GFP);
 	if (!drained)
 		return ERR_PTR(snapset_refuse(set, -ENOMEM));
-	err = snapset_exchange_body(set, shape, NULL, 0, view, &drained->charge);
+	err = snapset_exchange_body(set, shape, NULL, 0, view, &drained->debt);
 	if (err) {
 		kfree(drained);
 		return ERR_PTR(err);
@@ -98,9 +102,6 @@ struct snapset_drained *snapset_drain(struct snapset *set, u32 shape, u32 flags,
 	drained->set = snapset_hold(set);
 	drained->view = *view;
 	drained->op = sum ? SNAPSET_OP_ADD : SNAPSET_OP_INSERT;
-	drained->taken = snapset_clock();
-	drained->owed = drained->view->count;
-	atomic_long_add(drained->owed, &set->quota.drained);
 	return drained;
 }
 
@@ -112,8 +113,7 @@ struct snapset_drained *snapset_drain(struct snapset *set, u32 shape, u32 flags,
  */
 void snapset_drain_ack(struct snapset_drained *drained)
 {
-	atomic_long_sub(xchg(&drained->owed, 0), &drained->set->quota.drained);
-	atomic_long_sub(xchg(&drained->charge, 0), &snapset_set_bytes);
+	pay_off(drained, xchg(&drained->debt.keys, 0), xchg(&drained->debt.bytes, 0));
 }
 
 /**
@@ -126,7 +126,7 @@ void snapset_drain_ack(struct snapset_drained *drained)
  */
 void snapset_drain_end(struct snapset_drained *drained)
 {
-	if (drained->owed) {
+	if (drained->debt.keys) {
 		INIT_WORK(&drained->work, put_back);
 		/* Not our own queue, whose rescuer must stay free to release memory. */
 		queue_work(system_long_wq, &drained->work);

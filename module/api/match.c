@@ -22,7 +22,7 @@ static __always_inline int match(struct snapset *set, u32 shape, const struct sn
 		snapset_prefix_key(prefix, length, entry);
 		snapset_copy_words(entry + SNAPSET_NET_WORDS, snapset_cell_value(cell),
 				   set->layout.value);
-		snapset_entry_export(shape, entry);
+		snapset_entry_export(shape, entry, shape & SNAPSET_EXPIRING ? snapset_clock() : 0);
 	}
 	rcu_read_unlock();
 	return IS_ERR(cell) ? PTR_ERR(cell) : !!cell;

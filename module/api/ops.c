@@ -4,6 +4,7 @@
 #include <linux/sizes.h>
 
 #include "api/ops.h"
+#include "compat.h"
 
 /* More than a link takes, even one that splits a leaf. */
 #define INSERT_BYTES	SZ_1K
@@ -63,6 +64,7 @@ static __always_inline int update_one(struct snapset *set, struct snapset_layout
 				      struct snapset_key key, struct snapset_store store)
 {
 	bool blocks = gfpflags_allow_blocking(store.gfp);
+	bool creator_pays = !blocks && snapset_can_set_memcg();
 	struct mem_cgroup *outer = NULL;
 	int ret;
 
@@ -70,10 +72,10 @@ static __always_inline int update_one(struct snapset *set, struct snapset_layout
 	store.gfp &= GFP_KERNEL | GFP_ATOMIC;
 	store.quota = &set->quota;
 	/* This may run on top of whichever task was there, so the set's creator pays. */
-	if (!blocks)
+	if (creator_pays)
 		outer = set_active_memcg(set->memcg);
 	ret = try_update(set, layout, key, &store);
-	if (!blocks)
+	if (creator_pays)
 		set_active_memcg(outer);
 	if (unlikely(ret < 0) && ret != -ENOSPC && blocks)
 		ret = store_slowly(set, key, store);
@@ -259,12 +261,11 @@ int snapset_kv_update(struct snapset *set, u32 shape, u32 op, const void *key,
  * Store a drained @entry by @op, past every limit and however long that takes. A key that
  * is there keeps its life. For a worker, which nobody can kill and no cgroup limits.
  */
-void snapset_store_back(struct snapset *set, u32 op, const void *entry, u64 timeout)
+void snapset_store_back(struct snapset *set, u32 op, const void *entry, u64 deadline)
 {
 	const struct snapset_store store = {
 		.what = op, .gfp = GFP_KERNEL, .value = entry + snapset_value_offset(set->shape),
-		.deadline = timeout ? snapset_deadline(timeout, 0) : 0,
-		.keeps_deadline = true,
+		.deadline = deadline, .keeps_deadline = true,
 	};
 	u64 words[SNAPSET_KEY_WORDS];
 

@@ -40,6 +40,6 @@ static __always_inline int snapset_dispatch(struct snapset_body *body, struct sn
 	return ret;
 }
 
-void snapset_store_back(struct snapset *set, u32 op, const void *entry, u64 timeout);
+void snapset_store_back(struct snapset *set, u32 op, const void *entry, u64 deadline);
 
 #endif /* _SNAPSET_OPS_H */

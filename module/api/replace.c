@@ -14,9 +14,16 @@
 /* Keys that may arrive during a swing without making a fetch allocate after it. */
 #define LATE_KEYS	128
 
+/* The least room to swing with, which even a small limit on views leaves a full set. */
+static size_t least_room(size_t count)
+{
+	return count + min_t(size_t, count / 16, LATE_KEYS);
+}
+
 /**
  * struct fetch - the memory for reading an old body
  * @set: the set
+ * @debt: NULL, or what its entries are to go on counting for
  * @buffer: receives its entries
  * @walker: reads them
  * @scratch: serves the sort, if there is to be one
@@ -25,7 +32,8 @@
  * Nothing may fail after the swing, so this is set aside before.
  */
 struct fetch {
-	const struct snapset *set;
+	struct snapset *set;
+	struct snapset_debt *debt;
 	struct snapset_buffer *buffer;
 	struct snapset_walker walker;
 	void *scratch;
@@ -68,7 +76,7 @@ static int fetch_prepare(struct fetch *fetch, size_t count)
 {
 	int err = fetch_allocate(fetch, count + count / 8 + 2 * LATE_KEYS);
 
-	return err && err != -EINTR ? fetch_allocate(fetch, count + LATE_KEYS) : err;
+	return err && err != -EINTR ? fetch_allocate(fetch, least_room(count)) : err;
 }
 
 /* Make room for @count keys after the swing, when no limit or signal may stop it. */
@@ -82,6 +90,13 @@ static void fetch_enlarge(struct fetch *fetch, size_t count)
 	kvfree(fetch->scratch);
 	snapset_budget_charge(&fetch->budget, bytes - fetch->budget.bytes);
 	fetch->scratch = snapset_array_alloc_nofail(bytes, 1);
+}
+
+/* Have so many @keys count against the set, if they may come back. */
+static void owe(struct fetch *fetch, long keys)
+{
+	if (fetch && fetch->debt)
+		atomic_long_add(keys - xchg(&fetch->debt->keys, keys), &fetch->set->quota.drained);
 }
 
 /*
@@ -102,7 +117,7 @@ static int swing(struct snapset *set, struct snapset_body **body, struct fetch *
 		rcu_read_lock();
 		old = rcu_dereference(set->body);
 		count = fetch ? snapset_body_count(old) : 0;
-		fits = !fetch || (fetch->buffer && count + LATE_KEYS <= fetch->buffer->room);
+		fits = !fetch || (fetch->buffer && least_room(count) <= fetch->buffer->room);
 		if (fits) {
 			snapset_pause(SNAPSET_AT_REPLACE, 0);
 			preempt_disable();
@@ -110,6 +125,7 @@ static int swing(struct snapset *set, struct snapset_body **body, struct fetch *
 			swung = unrcu_pointer(cmpxchg(&set->body, RCU_INITIALIZER(old),
 						      RCU_INITIALIZER(*body))) == old;
 			snapset_wake(snapset_waiters_of(set));
+			owe(fetch, swung ? count : 0);
 			preempt_enable();
 		}
 		rcu_read_unlock();
@@ -152,6 +168,9 @@ static struct snapset_view *fetch_read(struct fetch *fetch, struct snapset_body 
 
 	if (!body->ops->ordered)
 		snapset_sort_with(buffer->entries, count, layout, fetch->scratch);
+	owe(fetch, count);
+	if (fetch->debt)
+		fetch->debt->bytes = snapset_body_take_charge(body);
 	fetch->buffer = NULL;
 	return snapset_export(fetch->set->shape, snapset_buffer_filled(buffer, count));
 }
@@ -173,12 +192,12 @@ static ssize_t drop_repeats(u64 *entries, size_t count, struct snapset_layout la
 	return kept;
 }
 
-/* As snapset_kv_replace(). With @charge, the old contents go on counting by that much. */
+/* As snapset_kv_replace(). With a zeroed @debt, the old contents go on counting by that much. */
 int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t count,
-			  struct snapset_view **old, long *charge)
+			  struct snapset_view **old, struct snapset_debt *debt)
 {
 	struct fetch fetch = {
-		.set = set,
+		.set = set, .debt = debt,
 		.budget.account = snapset_current_account(SNAPSET_FOR_REPLACE),
 	};
 	struct snapset_body *body;
@@ -207,8 +226,6 @@ int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t 
 		atomic64_inc(&set->stats.replaces);
 		if (old)
 			*old = fetch_read(&fetch, body);
-		if (charge)
-			*charge = snapset_body_take_charge(body);
 	}
 	snapset_walker_stop(&fetch.walker);
 	fetch_release(&fetch);

@@ -64,6 +64,12 @@ struct snapset {
 	atomic_long_t refused;
 };
 
+/* What old contents still count in their set's quota and in snapset_set_bytes. */
+struct snapset_debt {
+	long keys;
+	long bytes;
+};
+
 static __always_inline struct snapset_features *snapset_features(const struct snapset_body *body)
 {
 	return container_of(body, struct snapset_features, body);
@@ -73,6 +79,6 @@ struct snapset_body *snapset_make_body(const struct snapset *set, const u64 *ent
 struct snapset_body *snapset_get_body(struct snapset *set);
 struct snapset_image *snapset_take_image(struct snapset *set);
 int snapset_exchange_body(struct snapset *set, u32 shape, void *entries, size_t count,
-			  struct snapset_view **old, long *charge);
+			  struct snapset_view **old, struct snapset_debt *debt);
 
 #endif /* _SNAPSET_API_SET_H */

@@ -54,10 +54,8 @@ int snapset_entries_import(u32 shape, u32 life, u64 *entries, size_t count)
 	return 0;
 }
 
-static u64 seconds_left(u64 deadline)
+static u64 seconds_left(u64 deadline, u64 now)
 {
-	u64 now = snapset_clock();
-
 	if (deadline == SNAPSET_NEVER)
 		return SNAPSET_FOREVER;
 	if (deadline <= now)
@@ -66,8 +64,8 @@ static u64 seconds_left(u64 deadline)
 	return min_t(u64, div_u64(deadline - now - 1, NSEC_PER_SEC) + 1, U32_MAX);
 }
 
-/* Convert an entry in place for a caller. */
-void snapset_entry_export(u32 shape, u64 *entry)
+/* Convert an entry in place for a caller. If it expires, its life is counted from @now. */
+void snapset_entry_export(u32 shape, u64 *entry, u64 now)
 {
 	u64 *timeout = entry + snapset_timeout_offset(shape) / sizeof(u64);
 	size_t word;
@@ -78,7 +76,7 @@ void snapset_entry_export(u32 shape, u64 *entry)
 		for (word = 0; word < snapset_value_offset(shape) / sizeof(u64); word++)
 			cpu_to_be64s(&entry[word]);
 	if (shape & SNAPSET_EXPIRING)
-		*timeout = seconds_left(*timeout);
+		*timeout = seconds_left(*timeout, now);
 }
 
 /* Convert the entries of @buffer likewise, and return its view; or pass an error on. Sleeps. */
@@ -92,8 +90,9 @@ struct snapset_view *snapset_export(u32 shape, struct snapset_buffer *buffer)
 	buffer->view.entries = buffer->view.count ? buffer->entries : NULL;
 	if (!buffer->entries || !(shape & (SNAPSET_KEY_MASK | SNAPSET_EXPIRING)))
 		return &buffer->view;
+	buffer->exported = snapset_clock();
 	for (i = 0; i < buffer->view.count; i++) {
-		snapset_entry_export(shape, buffer->entries + i * words);
+		snapset_entry_export(shape, buffer->entries + i * words, buffer->exported);
 		snapset_resched(i + 1);
 	}
 	return &buffer->view;

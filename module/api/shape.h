@@ -16,7 +16,7 @@
 
 struct snapset_layout snapset_shape_layout(u32 shape);
 int snapset_entries_import(u32 shape, u32 life, u64 *entries, size_t count);
-void snapset_entry_export(u32 shape, u64 *entry);
+void snapset_entry_export(u32 shape, u64 *entry, u64 now);
 struct snapset_view *snapset_export(u32 shape, struct snapset_buffer *buffer);
 
 static __always_inline bool snapset_is_net(u32 shape)

@@ -14,12 +14,14 @@
  * @entries: the memory, or NULL
  * @room: how many entries fit there
  * @charge: what it counts
+ * @exported: the time from which its entries' lives are counted, once they are a caller's
  */
 struct snapset_buffer {
 	struct snapset_view view;
 	u64 *entries;
 	size_t room;
 	struct snapset_charge charge;
+	u64 exported;
 };
 
 struct snapset_buffer *snapset_buffer_create(enum snapset_purpose purpose, size_t size,

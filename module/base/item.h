@@ -166,7 +166,7 @@ static __always_inline bool snapset_item_mark(struct snapset_item *item,
 		seen = snapset_in_phase(READ_ONCE(*place), SNAPSET_SETTLED);
 		marked = snapset_in_phase(seen, SNAPSET_MARKED);
 	}
-	/* B1: the mark before the load of the collector; pairs with B1 in enter(). */
+	/* B1: the mark before the load of the collector; pairs with snapset_collector_swap(). */
 	return cmpxchg(place, seen, marked) == seen;
 }
 

@@ -92,7 +92,7 @@ static __always_inline int update(struct snapset *set, const struct call *call, 
 		return -EBUSY;
 	if (op == SNAPSET_OP_PUT && !call->value.size)
 		op = SNAPSET_OP_RENEW;
-	/* The task that happens to be running is charged, so its limit must not lose events. */
+	/* The set's creator is charged, and its cgroup's limit must not lose events. */
 	return snapset_kv_update_timeout(set, shape, op, call->key.data, call->value.data,
 					 call->old, call->timeout, GFP_ATOMIC);
 }

@@ -89,7 +89,7 @@ static struct snapset_chunk *chunk_alloc(struct snapset_logs *logs)
 {
 	unsigned long limit = READ_ONCE(snapset_limits.log_bytes);
 	struct snapset_chunk *chunk = NULL;
-	unsigned long chunks, bytes;
+	unsigned long chunks, bytes, room;
 	unsigned int pace;
 
 	preempt_disable();
@@ -102,7 +102,9 @@ static struct snapset_chunk *chunk_alloc(struct snapset_logs *logs)
 		return NULL;
 
 	bytes = atomic_long_add_return(logs->chunk_bytes, &logs->account->log_bytes);
-	pace = max(pace_at(bytes, limit), pace_at(chunks, logs->max_chunks));
+	/* The room is theirs or, if that is less, what they have and the account has left. */
+	room = chunks + (limit - min(bytes, limit)) / logs->chunk_bytes;
+	pace = pace_at(chunks, min(room, logs->max_chunks));
 	/* Races here do no harm. */
 	if (pace && logs->slow_ticks)
 		WRITE_ONCE(logs->pace, pace);

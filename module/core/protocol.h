@@ -10,7 +10,7 @@
  * Terms
  * -----
  * body:	one lock-free structure, with a place for one active collector
- * item:	one stay of one key in a body; the paper's node. Its id is never reused.
+ * item:	one stay of one key in a body; the paper's node. No other there has its id.
  * cell:	the phase of an item, or of one value of it. A put swaps in a new cell.
  * mark:	deletes an item, which is unlinked only afterwards
  * record:	a copy of an item's key, value and id
@@ -18,22 +18,24 @@
  * list:	the records of one walk; the paper's snapshot-list
  * report:	a record that says "inserted", with this value, or "deleted"
  * collector:	what the iterators of one snapshot share. It is active until one of them
- *		closes it, by publishing its list.
+ *		closes it, by publishing its list, or until a report finds no room.
  * log:		one CPU's reports to a collector. Sealing fixes how many of them count.
  * section:	an RCU read-side critical section. Each call here runs within one.
  *
  * The rule
  * --------
  * No thread acts on an insertion, a put or a deletion, be it its own or another's, until
- * that has been reported to the active collector, if there is one.
+ * that has been reported to the active collector, if there is one that covers the key.
  *
  * So whatever the walk missed, and anybody relied on, is in the logs. The snapshot is the
- * list, plus the items reported inserted, less the items reported deleted. A cell's phase
- * says whether its report is still owed, so a thread that meets no update in progress
- * writes nothing::
+ * list, plus the items reported inserted, with their latest values, less the items reported
+ * deleted. An item says whether a report is still owed, so a thread that meets no update
+ * in progress writes nothing. Without values that is the phase of its cell::
  *
- *	link or swap        report           mark            report
- *	------------> FRESH ------> SETTLED ------> MARKED ---------> GONE, then unlinked
+ *	link           report           mark            report
+ *	-----> FRESH ---------> SETTLED -----> MARKED ---------> GONE, then unlinked
+ *
+ * With values, a swap starts a new cell at FRESH, and the mark is beside the pointer to it.
  *
  * Linearization points
  * --------------------
@@ -47,10 +49,11 @@
  * Iterate:	the close of its collector
  *
  * An update that is still in progress at a close moves across it where need be. It comes
- * before the close if its report was sealed in or the published walk saw its effect, and
- * otherwise after. By the rule nobody had acted on it, so nobody can tell.
+ * before the close if its report was sealed in or, where its item has no such report, if
+ * the published walk saw its effect. Otherwise it comes after. By the rule nobody had
+ * acted on it, so nobody can tell.
  *
- * Where @layout is the constant SNAPSET_PLAIN, all that serves values compiles away.
+ * Where @layout is the constant SNAPSET_PLAIN, the code for values compiles away.
  */
 #ifndef _SNAPSET_PROTOCOL_H
 #define _SNAPSET_PROTOCOL_H
@@ -78,7 +81,7 @@ static noinline __maybe_unused void snapset_help(struct snapset_body *body,
 	/* A helper adds one report to another's update, and is not slowed for it. */
 	struct snapset_op op = {};
 
-	/* B2: the link, swap or mark before the collector; pairs with B1 in enter(). */
+	/* B2: the link, swap or mark before the collector; pairs with snapset_collector_swap(). */
 	smp_mb();
 	snapset_report(body, &op, item, cell, deletion);
 }

@@ -40,14 +40,15 @@ static __always_inline int snapset_admit(const struct snapset_quota *quota,
 					 struct snapset_layout layout)
 {
 	long bytes = atomic_long_read(&snapset_set_bytes);
-	u64 keys = snapset_body_estimate(body);
+	u64 most = (u64)snapset_body_estimate(body) + SNAPSET_COUNT_BATCH * nr_cpu_ids;
+	u64 drained = atomic_long_read(&quota->drained);
 
-	if (unlikely(keys + SNAPSET_COUNT_BATCH * nr_cpu_ids >= quota->max_keys) &&
-	    snapset_body_count(body) >= quota->max_keys)
+	if (unlikely(most >= quota->max_keys) && snapset_body_count(body) >= quota->max_keys)
 		return -ENOSPC;
 	if (unlikely(bytes > 0 && bytes > READ_ONCE(snapset_limits.set_bytes)))
 		return -EDQUOT;
-	if (unlikely(snapset_outgrows_views(keys + atomic_long_read(&quota->drained), layout)))
+	if (unlikely(snapset_outgrows_views(most + drained, layout)) &&
+	    snapset_outgrows_views(snapset_body_count(body) + drained, layout))
 		return -EFBIG;
 	return unlikely(snapset_reclaim_flooded()) ? -EBUSY : 0;
 }

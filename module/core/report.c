@@ -90,7 +90,7 @@ static bool nobody_collects(struct snapset_body *body)
 {
 	const struct snapset_collector *collector;
 
-	/* B2: as in snapset_help(); pairs with B1 in enter(). */
+	/* B2: as in snapset_help(); pairs with snapset_collector_swap(). */
 	smp_mb();
 	collector = snapset_collector_of(body);
 	if (!collector)

@@ -3,7 +3,6 @@
 #ifndef _SNAPSET_STORE_H
 #define _SNAPSET_STORE_H
 
-#include <linux/cpumask.h>
 #include <linux/string.h>
 
 #include "core/quota.h"

@@ -10,15 +10,15 @@
 #include "core/protocol.h"
 #include "ext/expiry.h"
 
-/* Sweeps take turns of at most a step, and together work for one part in DUTY of the time. */
+/* Sweeps work a step at a time, and all together for one part in DUTY of the time. */
 #define STEP_NS		(10 * NSEC_PER_MSEC)
 #define DUTY		4
 /* From the start of one sweep to that of the next, so that each deletes many. */
 #define PERIOD_NS	(200 * NSEC_PER_MSEC)
 #define LONGEST_NAP_NS	(3600ULL * NSEC_PER_SEC)
 
-/* The latest turn that any sweeper has been given. */
-static atomic64_t last_turn;
+/* Sweepers that are at a step or resting after one. They share the time. */
+static atomic_t busy_sweepers;
 
 /* Returns whether @deadline is now the earliest. */
 static bool bring_forward(struct snapset_expiry *expiry, u64 deadline)
@@ -64,6 +64,8 @@ bool snapset_expire_key(struct snapset_expiry *expiry, struct snapset_key key, u
 	/* A fetch reads the body a grace period after setting this. */
 	if (!READ_ONCE(expiry->stopped))
 		deleted = snapset_delete_key(body, body->layout, &op, NULL, overdue, now);
+	/* The sweeper rests anyway. */
+	op.pace = 0;
 	snapset_body_unlock(body, &op, GFP_NOWAIT);
 	return deleted;
 }
@@ -92,19 +94,11 @@ static void sweep_slice(struct snapset_expiry *expiry, u64 now)
 	bring_forward(expiry, earliest);
 }
 
-/*
- * Return the next turn of a sweeper whose step began at @start. A step overruns by one
- * deletion or one slice's walk, so any more is time off the CPU, for which nobody rests.
- */
-static u64 next_turn(u64 start)
+static void set_busy(struct snapset_expiry *expiry, bool busy)
 {
-	u64 turn, worked = min_t(u64, snapset_clock() - start, 2 * STEP_NS);
-	s64 last = atomic64_read(&last_turn);
-
-	do {
-		turn = max_t(u64, last, start) + worked * DUTY;
-	} while (!atomic64_try_cmpxchg(&last_turn, &last, turn));
-	return turn;
+	if (busy != expiry->busy)
+		atomic_add(busy ? 1 : -1, &busy_sweepers);
+	expiry->busy = busy;
 }
 
 /* Sweep from @now for a step. */
@@ -112,8 +106,10 @@ static void sweep(struct snapset_expiry *expiry, u64 now)
 {
 	struct snapset_walker *walker = &expiry->walker;
 	struct snapset_span *left = &expiry->left;
+	u64 worked;
 	int err;
 
+	set_busy(expiry, true);
 	if (!expiry->sweeping) {
 		/* T1: either the walk sees a store's cell, or that store sees this. */
 		atomic64_xchg(&expiry->due, SNAPSET_NEVER);
@@ -127,16 +123,24 @@ static void sweep(struct snapset_expiry *expiry, u64 now)
 		cond_resched();
 	} while (!err && expiry->sweeping && !step_is_over(now));
 
-	expiry->not_before = max(next_turn(now), err ? now + PERIOD_NS : 0);
-	if (!expiry->sweeping) {
+	/* A step overruns by one deletion or one slice, so any more is time off the CPU. */
+	worked = min_t(u64, snapset_clock() - now, 2 * STEP_NS);
+	expiry->rested = now + worked * DUTY * atomic_read(&busy_sweepers);
+	if (err)
+		expiry->rested += PERIOD_NS;
+	if (!expiry->sweeping)
 		snapset_walker_stop(walker);
-		expiry->not_before = max(expiry->not_before, expiry->started + PERIOD_NS);
-	}
 }
 
-static u64 next_step(const struct snapset_expiry *expiry)
+/* When the worker next has something to do: to end its rest, or to take a step. */
+static u64 next_step(struct snapset_expiry *expiry, u64 now)
 {
-	return max_t(u64, expiry->not_before, expiry->sweeping ? 0 : atomic64_read(&expiry->due));
+	if (now < expiry->rested)
+		return expiry->rested;
+	set_busy(expiry, false);
+	if (expiry->sweeping)
+		return 0;
+	return max_t(u64, expiry->started + PERIOD_NS, atomic64_read(&expiry->due));
 }
 
 static void sweep_work(struct work_struct *work)
@@ -147,11 +151,11 @@ static void sweep_work(struct work_struct *work)
 
 	if (READ_ONCE(expiry->stopped))
 		return;
-	if (now >= next_step(expiry)) {
+	if (now >= next_step(expiry, now)) {
 		sweep(expiry, now);
 		now = snapset_clock();
 	}
-	nap = max(next_step(expiry), now);
+	nap = max(next_step(expiry, now), now);
 	if (nap == SNAPSET_NEVER)
 		return;
 	/* The timer wheel may be an eighth late, so wake early and look again. */
@@ -188,6 +192,7 @@ void snapset_expiry_free(struct snapset_expiry *expiry)
 	if (!expiry)
 		return;
 	cancel_delayed_work_sync(&expiry->work);
+	set_busy(expiry, false);
 	snapset_walker_stop(&expiry->walker);
 	kfree(expiry);
 }

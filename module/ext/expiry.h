@@ -16,7 +16,8 @@
  * @body: the body
  * @work: sweeps, a step at a time, and owns the rest
  * @sweeping: a sweep is in progress
- * @not_before: when the next step may start
+ * @busy: it is counted as at a step or resting
+ * @rested: when its rest ends
  * @started: when the last sweep did
  * @walker: the sweep's walk
  * @left: the records of its latest slice that are yet to be dealt with
@@ -27,7 +28,8 @@ struct snapset_expiry {
 	struct snapset_body *body;
 	struct delayed_work work;
 	bool sweeping ____cacheline_aligned;
-	u64 not_before;
+	bool busy;
+	u64 rested;
 	u64 started;
 	struct snapset_walker walker;
 	struct snapset_span left;

@@ -15,13 +15,10 @@ shift
 step=50000
 [ "$limits" = shipped ] || step=4000
 
-# Lowered limits are the defaults of a machine with $ram bytes. A set leaves an eighth of
-# max_snapshot_bytes for a few hundred late entries, so wide entries need more.
+# Lowered limits are the defaults of a machine with $ram bytes.
 reload() {
 	local ram=$((1 << 20))
 
-	[ "$shape" != wide ] || ram=$((2 << 20))
-	[ "$shape" != widest ] || ram=$((8 << 20))
 	[ "$limits" = shipped ] || set -- max_set_bytes=$((ram * 9 / 16)) \
 		max_snapshot_bytes=$((ram / 8)) max_work_bytes=$((ram / 16))
 	[ ! -d $PARAMETERS ] || rmmod snapset

@@ -51,7 +51,7 @@ void key_to_words(unsigned int key, u64 words[KEY_WORDS])
 void key_to_caller(unsigned int key, u64 *words)
 {
 	key_to_words(key, words);
-	snapset_entry_export(run_shape & SNAPSET_KEY_MASK, words);
+	snapset_entry_export(run_shape & SNAPSET_KEY_MASK, words, 0);
 }
 
 static unsigned int guess_number(struct snapset_key key)

@@ -94,7 +94,7 @@ static const void *key_for(u32 shape, unsigned int n, u64 key[2])
 {
 	key[0] = shape & SNAPSET_KEY_MASK ? n / 8 : n;
 	key[1] = n;
-	snapset_entry_export(shape & SNAPSET_KEY_MASK, key);
+	snapset_entry_export(shape & SNAPSET_KEY_MASK, key, 0);
 	return key;
 }
 

@@ -210,3 +210,43 @@ void test_preempted_sweep(u32 kind)
 	snapset_put(sets[0]);
 	snapset_put(sets[1]);
 }
+
+/* What a burst of sets has worked is theirs to rest for, even once they are gone. */
+void test_burst_of_sweeps(u32 kind)
+{
+	struct snapset *sets[64], *other = timed_set(kind, 0);
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(sets); i++)
+		sets[i] = doomed_set(kind, 1);
+	walk_item_ns = 10 * NSEC_PER_MSEC;
+	shim_clock += NSEC_PER_SEC;
+	for (i = 0; i < ARRAY_SIZE(sets); i++)
+		queue_work(NULL, &expiry_of(sets[i])->work.work);
+	flush_workqueue(NULL);
+	walk_item_ns = 0;
+	CHECK(!count_all(sets, ARRAY_SIZE(sets)));
+	for (i = 0; i < 3; i++)
+		CHECK(life_in(other) < NSEC_PER_SEC + NSEC_PER_SEC / 4);
+	for (i = 0; i < ARRAY_SIZE(sets); i++)
+		snapset_put(sets[i]);
+	snapset_put(other);
+}
+
+/* A consumer that keeps failing neither keeps an entry alive nor wears its life down. */
+void test_failed_drains(u32 kind)
+{
+	struct snapset *set = timed_set(kind, 0);
+	struct snapset_view *view;
+	unsigned int i;
+
+	CHECK(renew(set, 1, 100) == SNAPSET_ADDED);
+	for (i = 0; i < 100; i++) {
+		struct snapset_drained *drained = snapset_drain(set, TIMED, 0, &view);
+
+		shim_clock += NSEC_PER_SEC / 10;
+		snapset_drain_end(drained);
+	}
+	CHECK(seconds_left(set, 1) == 90);
+	snapset_put(set);
+}

@@ -70,6 +70,8 @@ static const struct test {
 	{ "expiry: all sweeps together take a quarter of the time", test_sweepers_share, SHIPPED },
 	{ "expiry: 100,000 that are due together go within a second", test_due_together, SHIPPED },
 	{ "expiry: a preempted sweep delays no later one", test_preempted_sweep },
+	{ "expiry: nor does a burst of other sets", test_burst_of_sweeps },
+	{ "expiry: failed drains leave a life as it is", test_failed_drains },
 	{ "chains: when they start and end", test_chain_life, SHIPPED },
 	{ "chains: a snapshot survives each failed allocation",
 	  test_chain_without_memory, SHIPPED },

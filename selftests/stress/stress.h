@@ -116,6 +116,8 @@ void test_replaced_lives(u32 kind);
 void test_sweepers_share(u32 kind);
 void test_due_together(u32 kind);
 void test_preempted_sweep(u32 kind);
+void test_burst_of_sweeps(u32 kind);
+void test_failed_drains(u32 kind);
 void test_flooded_walk(u32 kind);
 void test_pacing_ends(u32 kind);
 

@@ -294,7 +294,8 @@ struct snapset_replace {
  * Unless that has had SNAPSET_IOC_ACK, the entries go back when it is last closed or
  * unmapped, whatever the limits say. A key that has come back meanwhile keeps its newer
  * life and value. But its two values of SNAPSET_VALUE_U64 are summed, unless
- * SNAPSET_DRAIN_KEEP_NEWER is given.
+ * SNAPSET_DRAIN_KEEP_NEWER is given. Of two drains, the entries of the one closed first
+ * count as the newer. A life goes on meanwhile, to within a second.
  */
 struct snapset_drain {
 	__u32 shape;
