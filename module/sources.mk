@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The objects that build unchanged in the kernel, in KUnit and in user space.
 snapset-core-objs := \
-	base/account.o base/array.o base/buffer.o base/limits.o base/reclaim.o base/sort.o \
-	base/wake.o \
+	base/account.o base/array.o base/buffer.o base/reclaim.o base/sort.o base/wake.o \
 	sets/bst/bst.o sets/chromatic/chromatic.o sets/chromatic/edit.o sets/chromatic/llx_scx.o \
 	sets/chromatic/rebalance.o sets/chromatic/search.o sets/chromatic/update.o \
 	sets/hash/hash.o sets/hash/resize.o sets/kinds.o sets/tree/tree.o \

@@ -6,12 +6,7 @@
 #include "base/wake.h"
 #include "core/body.h"
 
-/**
- * snapset_core_init - get ready to create sets
- *
- * Context: Process context. May sleep.
- * Return: 0, -ENOMEM, or -EOVERFLOW on a machine with over 16,384 CPUs.
- */
+/* Get ready to create sets. Sleeps. Returns 0, -ENOMEM, or -EOVERFLOW with over 16,384 CPUs. */
 int snapset_core_init(void)
 {
 	int err;
@@ -58,11 +53,7 @@ void snapset_core_flush(void)
 	} while (snapset_reclaim_busy());
 }
 
-/**
- * snapset_core_exit - undo snapset_core_init()
- *
- * Context: Process context, after the last snapset_put(). Sleeps.
- */
+/* Undo snapset_core_init(), after the last snapset_put(). Sleeps. */
 void snapset_core_exit(void)
 {
 	struct snapset_usage usage;
@@ -80,17 +71,10 @@ void snapset_core_exit(void)
 	snapset_kinds_exit();
 }
 
-/**
- * snapset_read_usage - read how much memory the module holds
- * @usage: receives the figures
- *
- * Context: Any context.
- */
+/* Read how much memory the module holds, in any context. */
 void snapset_read_usage(struct snapset_usage *usage)
 {
-	long set_bytes = atomic_long_read(&snapset_set_bytes);
-
-	usage->set_bytes = max(set_bytes, 0L);
-	snapset_accounts_read(usage);
+	*usage = snapset_accounts_read();
+	usage->set_bytes = max(atomic_long_read(&snapset_set_bytes), 0L);
 	usage->retired_bytes = snapset_reclaim_bytes();
 }

@@ -1,9 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Accounts, and the working memory of snapshots and replaces. See account.h. */
+/* The limits' defaults, accounts, and the working memory of calls. See account.h. */
+#include <linux/cpumask.h>
 #include <linux/cred.h>
 #include <linux/minmax.h>
+#include <linux/mm.h>
 #include <linux/overflow.h>
 #include <linux/sizes.h>
+#include <linux/slab.h>
 
 #include "base/account.h"
 #include "base/context.h"
@@ -14,7 +17,34 @@
 /* Two for each purpose, of which the second is root's. */
 static struct snapset_account accounts[4];
 /* For the images and logs of chains, which serve everyone. */
-static struct snapset_account chains;
+struct snapset_account snapset_chain_account;
+
+struct snapset_limits snapset_limits __read_mostly;
+
+static void set_default(unsigned long *limit, unsigned long value)
+{
+	if (!*limit)
+		*limit = value;
+}
+
+/* Replace each zero with a default that suits the machine. */
+void snapset_limits_init(void)
+{
+	/* A 32-bit kernel has at most 1 GiB for itself, whatever the machine has. */
+	unsigned long reach = BITS_PER_LONG == 32 ? SZ_1G : LONG_MAX;
+	unsigned long ram = min(totalram_pages(), reach / PAGE_SIZE) * PAGE_SIZE;
+	/* Sets count the bytes that they ask for, which kmalloc() may round up a lot. */
+	size_t padding = kmalloc_size_roundup(32) / 32;
+
+	set_default(&snapset_limits.max_keys, 1UL << 26);
+	set_default(&snapset_limits.set_bytes, ram / 16 * 9 / padding);
+	set_default(&snapset_limits.view_bytes, ram / 8);
+	set_default(&snapset_limits.work_bytes, ram / 16);
+	set_default(&snapset_limits.log_bytes, ram / 32);
+	set_default(&snapset_limits.chain_bytes, ram / 32);
+	set_default(&snapset_limits.retired_bytes,
+		    clamp_t(unsigned long, ram / 64 / num_possible_cpus(), SZ_256K, SZ_32M));
+}
 
 static bool is_roots(const struct snapset_account *account)
 {
@@ -27,26 +57,21 @@ struct snapset_account *snapset_current_account(enum snapset_purpose purpose)
 	return &accounts[2 * purpose + uid_eq(current_euid(), GLOBAL_ROOT_UID)];
 }
 
-struct snapset_account *snapset_chain_account(void)
+/* The view_bytes, work_bytes, log_bytes and chain_bytes in use. */
+struct snapset_usage snapset_accounts_read(void)
 {
-	return &chains;
-}
-
-/* Fill in the view_bytes, work_bytes, log_bytes and chain_bytes of @usage. */
-void snapset_accounts_read(struct snapset_usage *usage)
-{
+	struct snapset_usage usage = {
+		.chain_bytes = atomic_long_read(&snapset_chain_account.view_bytes) +
+			       atomic_long_read(&snapset_chain_account.log_bytes),
+	};
 	unsigned int i;
 
-	usage->view_bytes = 0;
-	usage->work_bytes = 0;
-	usage->log_bytes = 0;
-	usage->chain_bytes = atomic_long_read(&chains.view_bytes) +
-			     atomic_long_read(&chains.log_bytes);
 	for (i = 0; i < ARRAY_SIZE(accounts); i++) {
-		usage->view_bytes += atomic_long_read(&accounts[i].view_bytes);
-		usage->work_bytes += atomic_long_read(&accounts[i].work_bytes);
-		usage->log_bytes += atomic_long_read(&accounts[i].log_bytes);
+		usage.view_bytes += atomic_long_read(&accounts[i].view_bytes);
+		usage.work_bytes += atomic_long_read(&accounts[i].work_bytes);
+		usage.log_bytes += atomic_long_read(&accounts[i].log_bytes);
 	}
+	return usage;
 }
 
 /* Change @charge to @bytes, whatever the limit says. */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Who pays for views, working memory and logs.
+ * The module-wide limits, and who pays for views, working memory and logs.
  *
  * There are four accounts: for root's snapshots, for root's replaces, and for those
  * of all other users. Each has the limits to itself, so no reader can starve a
@@ -17,7 +17,48 @@
 #include <linux/cache.h>
 #include <linux/types.h>
 
-#include "base/limits.h"
+/**
+ * struct snapset_limits - module-wide limits, read with READ_ONCE() at each use
+ * @max_keys: capacity of a set created with none
+ * @set_bytes: memory of all sets together; past it, growth fails with -ENOMEM
+ * @view_bytes: memory of the views of one account; past it, taking
+ *	one fails with -ENOBUFS
+ * @work_bytes: working memory of one account's calls in progress; past it, they go
+ *	one at a time
+ * @log_bytes: memory of one account's report logs; past it, snapshots restart
+ * @chain_bytes: memory of the images that chains keep; past it, snapshots walk
+ * @retired_bytes: memory that one CPU may have waiting for a grace period
+ *	before its writers are throttled
+ */
+struct snapset_limits {
+	unsigned long max_keys;
+	unsigned long set_bytes;
+	unsigned long view_bytes;
+	unsigned long work_bytes;
+	unsigned long log_bytes;
+	unsigned long chain_bytes;
+	unsigned long retired_bytes;
+};
+
+extern struct snapset_limits snapset_limits;
+
+/**
+ * struct snapset_usage - memory in use, module-wide
+ * @set_bytes: in sets, to within a small batch for each CPU and set
+ * @view_bytes: in views
+ * @work_bytes: in snapshots and replaces in progress
+ * @log_bytes: in report logs
+ * @chain_bytes: in the images and logs of chains
+ * @retired_bytes: waiting for a grace period, on all CPUs
+ */
+struct snapset_usage {
+	unsigned long set_bytes;
+	unsigned long view_bytes;
+	unsigned long work_bytes;
+	unsigned long log_bytes;
+	unsigned long chain_bytes;
+	unsigned long retired_bytes;
+};
 
 enum snapset_purpose {
 	SNAPSET_FOR_SNAPSHOT,
@@ -56,9 +97,11 @@ struct snapset_charge {
 	size_t bytes;
 };
 
+extern struct snapset_account snapset_chain_account;
+
+void snapset_limits_init(void);
 struct snapset_account *snapset_current_account(enum snapset_purpose purpose);
-struct snapset_account *snapset_chain_account(void);
-void snapset_accounts_read(struct snapset_usage *usage);
+struct snapset_usage snapset_accounts_read(void);
 
 int snapset_charge_try(struct snapset_charge *charge, size_t bytes);
 void snapset_charge_set(struct snapset_charge *charge, size_t bytes);

@@ -65,14 +65,7 @@ void snapset_buffer_free(struct snapset_buffer *buffer)
 	kfree(buffer);
 }
 
-/**
- * snapset_view_charge - count more memory against a view's account until it is freed
- * @view: the view, for which no other thread is calling this
- * @bytes: how much
- *
- * Context: Any context.
- * Return: 0, or -ENOBUFS if that would pass the limit.
- */
+/* Count more memory against the account of the caller's own @view. Returns 0 or -ENOBUFS. */
 int snapset_view_charge(struct snapset_view *view, size_t bytes)
 {
 	struct snapset_charge *charge = &container_of(view, struct snapset_buffer, view)->charge;

@@ -17,7 +17,7 @@
 #include <linux/percpu.h>
 #include <linux/prefetch.h>
 
-#include "base/limits.h"
+#include "base/account.h"
 #include "base/reclaim.h"
 #include "compat.h"
 

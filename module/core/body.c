@@ -26,12 +26,9 @@ bool snapset_bodies_dying(void)
 	return bodies_dying() > 0;
 }
 
-/**
- * snapset_wait_for_memory - let what is already on its way out be freed
- *
- * Context: Process context. Sleeps, killably.
- * Return: Whether there was anything, so that a failed allocation is worth
- * another try.
+/*
+ * Sleep, killably, until what is already on its way out is freed. Returns whether there was
+ * anything, so that a failed allocation is worth another try.
  */
 bool snapset_wait_for_memory(void)
 {

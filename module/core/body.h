@@ -8,7 +8,7 @@
 #include <linux/rcupdate.h>
 #include <linux/refcount.h>
 
-#include "base/limits.h"
+#include "base/account.h"
 #include "base/reclaim.h"
 #include "sets/kinds.h"
 

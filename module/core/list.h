@@ -3,7 +3,6 @@
 #ifndef _SNAPSET_LIST_H
 #define _SNAPSET_LIST_H
 
-#include "base/account.h"
 #include "core/body.h"
 
 /* One block of a list. The blocks are linked in the order of the walk. */

@@ -60,16 +60,9 @@ static __always_inline ssize_t merge_spans(struct snapset_span old, struct snaps
 	return count;
 }
 
-/**
- * snapset_merge_spans - apply the merge rule to ascending records
- * @old: at most one record for each key
- * @changes: their changes
- * @out: receives the start of each record of the result
- * @words: how much of each: 0 to count them, an entry, or the whole record
- * @layout: the set's
- *
- * Context: Process context. May sleep.
- * Return: The number of records in the result, or -EINTR.
+/*
+ * Apply the rule to ascending records, of which @old has one for each key at most. Write so
+ * many @words of each: none, its entry, or all. Sleeps. Returns their number, or -EINTR.
  */
 ssize_t snapset_merge_spans(struct snapset_span old, struct snapset_span changes, u64 *out,
 			    unsigned int words, struct snapset_layout layout)

@@ -6,6 +6,7 @@
 #include <linux/completion.h>
 #include <linux/fs.h>
 #include <linux/kernel.h>
+#include <linux/proc_fs.h>
 #include <linux/rbtree.h>
 #include <linux/refcount.h>
 
@@ -14,13 +15,10 @@
 
 #define SNAPSET_DEFAULT_NAME	"default"
 
-struct proc_dir_entry;
-
 /**
  * struct snapset_named - a set with a name
  * @set: the set, on which this holds one reference
  * @kind: the kind of @set
- * @shape: its shape
  * @id: its number, or 0 once 2^32 - 1 have been given out
  * @refs: one for each descriptor, and one for the name until it is unlinked
  * @node: link in the table of names
@@ -32,7 +30,6 @@ struct proc_dir_entry;
 struct snapset_named {
 	struct snapset *set;
 	u32 kind;
-	u32 shape;
 	u32 id;
 	refcount_t refs;
 	struct rb_node node;
@@ -71,6 +68,15 @@ struct snapset_named *snapset_named_get(const char *name, u32 shape);
 struct snapset_named *snapset_named_open(const struct snapset_open *how);
 void snapset_named_put(struct snapset_named *named);
 int snapset_named_unlink(const char *name);
+
+/* proc.c and proc_keys.c, which know sets but not the table of names */
+extern const struct proc_ops snapset_keys_proc_ops;
+
+bool snapset_proc_allowed(void);
+int snapset_proc_init(atomic_long_t *nr_sets);
+void snapset_proc_exit(void);
+struct proc_dir_entry *snapset_proc_add(const char *name, struct snapset *set);
+struct proc_dir_entry *snapset_proc_add_default(struct snapset *set);
 
 /* fd.c */
 int snapset_fd_reserve(struct snapset_fd *new, const char *name,

@@ -39,7 +39,7 @@ static int ioctl_key(const struct snapset_named *named, fmode_t mode, unsigned i
 		return -EBADF;
 	if (copy_from_user(&key, argp, sizeof(key)))
 		return -EFAULT;
-	if (named->shape)
+	if (snapset_shape(set))
 		return -EMEDIUMTYPE;
 
 	switch (cmd) {

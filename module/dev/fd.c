@@ -5,15 +5,9 @@
 
 #include "dev.h"
 
-/**
- * snapset_fd_reserve - reserve a close-on-exec descriptor and its file
- * @new: receives both, for snapset_fd_install() or snapset_fd_cancel()
- * @name: what /proc/PID/fd shows
- * @fops: the file's operations, whose release must accept a NULL private_data
- * @access: O_RDONLY, O_WRONLY or O_RDWR, and perhaps O_NONBLOCK
- *
- * Context: Process context. May sleep.
- * Return: 0, -EMFILE, -ENFILE or -ENOMEM.
+/*
+ * Reserve a close-on-exec descriptor and its file, which /proc/PID/fd shows as @name. Its
+ * release must accept a NULL private_data. Sleeps. Returns 0, -EMFILE, -ENFILE or -ENOMEM.
  */
 int snapset_fd_reserve(struct snapset_fd *new, const char *name,
 		       const struct file_operations *fops, int access)

@@ -16,7 +16,6 @@
 #include <linux/xarray.h>
 
 #include "dev.h"
-#include "proc.h"
 
 #define NAME_CHARS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_.-"
 
@@ -83,7 +82,6 @@ static struct snapset_named *named_alloc(const struct snapset_open *how)
 	}
 	named->set = set;
 	named->kind = kind;
-	named->shape = how->shape;
 	init_completion(&named->unlinked);
 	strscpy(named->name, how->name, sizeof(named->name));
 	return named;
@@ -132,7 +130,7 @@ static struct snapset_named *named_try_open(const char *name, u32 kind, u32 shap
 	if (named && !named->unlinking) {
 		if ((flags & SNAPSET_OPEN_EXCL) || (kind && kind != named->kind))
 			named = ERR_PTR(-EEXIST);
-		else if (shape && shape != named->shape)
+		else if (shape && shape != snapset_shape(named->set))
 			named = ERR_PTR(-EMEDIUMTYPE);
 		else
 			refcount_inc(&named->refs);
@@ -309,7 +307,7 @@ struct snapset *snapset_kv_get(const char *name, u32 shape)
 
 	if (IS_ERR(named))
 		return ERR_CAST(named);
-	set = named->shape == shape ? snapset_hold(named->set) : ERR_PTR(-EMEDIUMTYPE);
+	set = snapset_shape(named->set) == shape ? snapset_hold(named->set) : ERR_PTR(-EMEDIUMTYPE);
 	snapset_named_put(named);
 	return set;
 }

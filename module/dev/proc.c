@@ -7,12 +7,10 @@
 #include <linux/capability.h>
 #include <linux/nsproxy.h>
 #include <linux/pid_namespace.h>
-#include <linux/proc_fs.h>
 #include <linux/seq_file.h>
 #include <net/net_namespace.h>
 
-#include "api/api.h"
-#include "proc.h"
+#include "dev.h"
 
 static struct proc_dir_entry *root_dir;
 static struct proc_dir_entry *sets_dir;
@@ -28,13 +26,6 @@ bool snapset_proc_allowed(void)
 	       (net_eq(current->nsproxy->net_ns, &init_net) &&
 		ns_capable_noaudit(&init_user_ns, CAP_NET_ADMIN)) ||
 	       capable(CAP_SYS_ADMIN);
-}
-
-static int open_text(struct file *file, int (*show)(struct seq_file *seq, void *unused))
-{
-	if (!snapset_proc_allowed())
-		return -EACCES;
-	return single_open(file, show, pde_data(file_inode(file)));
 }
 
 static void show_shape(struct seq_file *seq, u32 shape)
@@ -94,25 +85,20 @@ static int usage_show(struct seq_file *seq, void *unused)
 	return 0;
 }
 
-static int stats_open(struct inode *inode, struct file *file)
-{
-	return open_text(file, stats_show);
+/* As DEFINE_PROC_SHOW_ATTRIBUTE(), but closed to containers. */
+#define DEFINE_TEXT_FILE(name)								\
+static int name##_open(struct inode *inode, struct file *file)				\
+{											\
+	return snapset_proc_allowed() ? single_open(file, name##_show, pde_data(inode)) : \
+					-EACCES;					\
+}											\
+static const struct proc_ops name##_ops = {						\
+	.proc_open = name##_open, .proc_read_iter = seq_read_iter,			\
+	.proc_lseek = seq_lseek, .proc_release = single_release,			\
 }
 
-static int usage_open(struct inode *inode, struct file *file)
-{
-	return open_text(file, usage_show);
-}
-
-#define TEXT_OPS(open) {			\
-	.proc_open = (open),			\
-	.proc_read_iter = seq_read_iter,	\
-	.proc_lseek = seq_lseek,		\
-	.proc_release = single_release,		\
-}
-
-static const struct proc_ops stats_ops = TEXT_OPS(stats_open);
-static const struct proc_ops usage_ops = TEXT_OPS(usage_open);
+DEFINE_TEXT_FILE(stats);
+DEFINE_TEXT_FILE(usage);
 
 static struct proc_dir_entry *add_keys_file(struct proc_dir_entry *dir, struct snapset *set)
 {

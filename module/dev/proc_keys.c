@@ -12,7 +12,6 @@
 
 #include "compat.h"
 #include "dev.h"
-#include "proc.h"
 
 #define STRIDE		128
 #define MAX_DIGITS	20

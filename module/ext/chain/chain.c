@@ -74,9 +74,9 @@ static struct snapset_collector *make_successor(const struct snapset_chain_itera
 	next->logs.max_chunks = min(next->logs.max_chunks, reports / next->logs.chunk_reports);
 	/* No writer is slowed for a chain, which just ends if it overflows. */
 	next->logs.slow_ticks = 0;
-	next->logs.account = snapset_chain_account();
+	next->logs.account = &snapset_chain_account;
 	next->logs.waiters = ci->waiters;
-	as_successor(next)->charge.account = snapset_chain_account();
+	as_successor(next)->charge.account = &snapset_chain_account;
 	return next;
 }
 
@@ -154,7 +154,7 @@ bool snapset_chain_rests_at(const struct snapset_body *body, const struct snapse
 /* Whether chains may keep @bytes in place of the image of @collector. */
 static bool affordable(const struct snapset_collector *collector, size_t bytes)
 {
-	return atomic_long_read(&snapset_chain_account()->view_bytes) + bytes <=
+	return atomic_long_read(&snapset_chain_account.view_bytes) + bytes <=
 	       READ_ONCE(snapset_limits.chain_bytes) + charged_for(collector);
 }
 
