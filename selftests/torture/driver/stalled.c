@@ -6,6 +6,7 @@
  * so it stands still whenever we are awake. We are the only writer: if our updates
  * make a log appear, the child has stopped with its collector active.
  */
+#include <pthread.h>
 #include <sched.h>
 #include <signal.h>
 #include <sys/prctl.h>
@@ -67,12 +68,27 @@ static void kill_iterator(struct stall *stall)
 		stall->load->latest[i] = -1;
 }
 
+static void *keep_the_cpu(void *done)
+{
+	while (!*(atomic_bool *)done)
+		sched_yield();
+	return NULL;
+}
+
+/* A writer sleeps as the logs fill, to let the walk end. So another thread takes the CPU. */
 static void update(struct stall *stall, long count)
 {
+	const struct sched_param ours = { .sched_priority = 1 };
 	long goal = stall->load->counts[COUNT_UPDATES] + count;
+	atomic_bool done = false;
+	pthread_t keeper;
 
+	require(!pthread_create(&keeper, NULL, keep_the_cpu, &done) &&
+		!pthread_setschedparam(keeper, SCHED_FIFO, &ours), "keep the iterator stopped");
 	while (stall->load->counts[COUNT_UPDATES] < goal && !stall->load->counts[FAULT_ERROR])
 		actor_write(&stall->self);
+	done = true;
+	pthread_join(keeper, NULL);
 }
 
 static void catch_mid_walk(struct stall *stall)
