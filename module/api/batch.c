@@ -52,8 +52,8 @@ static __always_inline unsigned int run(struct snapset *set, u32 shape,
 		op.tail = key.tail;
 		store.value = entries + 1 + layout.tail;
 		store.old = old ? old + done * layout.value_size : NULL;
-		ret = snapset_check_entry(&store, set, shape, entries, timeout_of(shape, entries)) ?:
-		      snapset_dispatch(body, layout, &op, &store);
+		ret = snapset_check_entry(&store, set, shape, entries, timeout_of(shape, entries));
+		ret = ret ?: snapset_dispatch(body, layout, &op, &store);
 		if (unlikely(ret < 0))
 			break;
 		if (results)

@@ -228,6 +228,7 @@ snapset_item_preload(struct snapset_op *op, const u64 *entries, size_t index)
 {
 	const struct snapset_layout layout = op->layout;
 	const u64 *entry = entries + index * snapset_entry_words(layout);
+	const struct snapset_key key = snapset_key_at(entry);
 	struct snapset_cell *cell = NULL;
 	struct snapset_item *item;
 
@@ -241,7 +242,7 @@ snapset_item_preload(struct snapset_op *op, const u64 *entries, size_t index)
 	}
 	item = snapset_alloc(op, snapset_item_bytes(layout), SNAPSET_GFP);
 	if (item)
-		snapset_item_init(item, cell, layout, snapset_key_at(entry), index, SNAPSET_SETTLED);
+		snapset_item_init(item, cell, layout, key, index, SNAPSET_SETTLED);
 	else
 		kfree(cell);
 	return item;

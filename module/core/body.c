@@ -81,7 +81,7 @@ static void fold(long __percpu *counter, long __percpu *folded, atomic_long_t *t
  */
 static size_t listing_excess(struct snapset_layout layout, size_t count)
 {
-	size_t bytes = array_size(count, snapset_record_bytes(layout) + snapset_entry_bytes(layout));
+	size_t bytes = array_size(count, 2 * snapset_entry_bytes(layout) + sizeof(u64));
 	size_t covered = size_add(READ_ONCE(snapset_limits.view_bytes),
 				  READ_ONCE(snapset_limits.work_bytes));
 

@@ -43,8 +43,8 @@ static int fill_table(struct snapset_changes *changes, const struct snapset_logs
 	changes->bits = ilog2(slots);
 	changes->table = snapset_array_alloc(slots, sizeof(*changes->table),
 					     SNAPSET_GFP | __GFP_ZERO);
-	changes->bitmap = kvzalloc(BITS_TO_LONGS(slots << SNAPSET_BITMAP_SHIFT) * sizeof(long),
-				   SNAPSET_GFP);
+	changes->bitmap = snapset_array_alloc(BITS_TO_LONGS(slots << SNAPSET_BITMAP_SHIFT),
+					      sizeof(long), SNAPSET_GFP | __GFP_ZERO);
 	if (!changes->table || !changes->bitmap)
 		return -ENOMEM;
 	get_random_bytes(&changes->multiplier, sizeof(changes->multiplier));

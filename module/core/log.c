@@ -52,7 +52,8 @@ void snapset_logs_init(struct snapset_logs *logs, struct snapset_log *cpu,
 	logs->cpu = cpu;
 	logs->chunk_reports = room / report;
 	logs->chunk_bytes = sizeof(struct snapset_chunk) + room;
-	logs->max_chunks = min(reports, MAX_REPORTS >> doublings) / logs->chunk_reports << doublings;
+	logs->max_chunks = min(reports, MAX_REPORTS >> doublings) / logs->chunk_reports;
+	logs->max_chunks <<= doublings;
 	logs->slow_ticks = HZ * (1 + keys / KEYS_PER_SECOND) << doublings;
 	logs->account = snapset_current_account(SNAPSET_FOR_SNAPSHOT);
 }
@@ -133,8 +134,8 @@ static __always_inline void put_report(struct snapset_chunk *chunk, unsigned lon
  * Append to this CPU's log, using up *@spare if it needs a new chunk. Returns false
  * if it needs one and there is none. Interrupts are off.
  */
-static __always_inline bool append(struct snapset_logs *logs,
-				   const struct snapset_report *report, struct snapset_chunk **spare)
+static __always_inline bool append(struct snapset_logs *logs, const struct snapset_report *report,
+				   struct snapset_chunk **spare)
 {
 	struct snapset_log *log = &logs->cpu[smp_processor_id()];
 	struct snapset_chunk *head = READ_ONCE(log->head), *chunk = *spare;
@@ -256,13 +257,13 @@ const u64 *snapset_logs_read(const struct snapset_logs *logs, struct snapset_log
 
 		if (reader->chunk && reader->chunk->before) {
 			length = reader->chunk->before;
-		} else if (reader->next_cpu == nr_cpu_ids) {
-			return NULL;
-		} else {
+		} else if (reader->next_cpu < nr_cpu_ids) {
 			const struct snapset_log *log = &logs->cpu[reader->next_cpu];
 
 			length = cpu_possible(reader->next_cpu++) ? sealed_length(log) : 0;
 			reader->chunk = length ? log_head(log) : NULL;
+		} else {
+			return NULL;
 		}
 		while (length && reader->chunk->before >= length)
 			reader->chunk = reader->chunk->prev;

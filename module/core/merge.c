@@ -184,12 +184,12 @@ struct snapset_buffer *snapset_merge(const struct snapset_collector *collector,
 				     const struct snapset_range *range, bool count_only,
 				     struct snapset_budget *budget)
 {
+	const struct snapset_logs *logs = &collector->logs;
 	struct merge merge = {
 		.list = list, .range = *range, .ordered = ordered,
-		.whole = snapset_range_covers(range, &collector->range, collector->logs.layout.tail),
+		.whole = snapset_range_covers(range, &collector->range, logs->layout.tail),
 	};
-	int err = snapset_changes_read(&merge.changes, &collector->logs, reports, range, ordered,
-				       budget);
+	int err = snapset_changes_read(&merge.changes, logs, reports, range, ordered, budget);
 	struct snapset_buffer *buffer = err ? ERR_PTR(err) :
 					fill_buffer(&merge, count_only, count_only || !merge.whole);
 

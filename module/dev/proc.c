@@ -4,29 +4,12 @@
  * removed, by proc_remove(), before it is put. That waits for running calls, and
  * files that are still open give -EIO from then on.
  */
-#include <linux/capability.h>
-#include <linux/nsproxy.h>
-#include <linux/pid_namespace.h>
 #include <linux/seq_file.h>
-#include <net/net_namespace.h>
 
 #include "dev.h"
 
 static struct proc_dir_entry *root_dir;
 static struct proc_dir_entry *sets_dir;
-
-/*
- * Every mount of /proc has these files, so their mode does not keep a container's root out.
- * A container has its own process ids, which a service that the host confines has not. It
- * gets in only if it may administer the machine, or the machine's network.
- */
-bool snapset_proc_allowed(void)
-{
-	return task_active_pid_ns(current) == &init_pid_ns ||
-	       (net_eq(current->nsproxy->net_ns, &init_net) &&
-		ns_capable_noaudit(&init_user_ns, CAP_NET_ADMIN)) ||
-	       capable(CAP_SYS_ADMIN);
-}
 
 static void show_shape(struct seq_file *seq, u32 shape)
 {

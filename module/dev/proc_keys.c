@@ -6,9 +6,11 @@
  * read cost the same wherever it starts; seq_file would replay all the lines before
  * it, and could not seek from the end.
  */
-#include <linux/proc_fs.h>
-#include <linux/slab.h>
+#include <linux/capability.h>
+#include <linux/nsproxy.h>
+#include <linux/pid_namespace.h>
 #include <linux/uio.h>
+#include <net/net_namespace.h>
 
 #include "compat.h"
 #include "dev.h"
@@ -170,6 +172,19 @@ static loff_t keys_lseek(struct file *file, loff_t offset, int whence)
 	const struct key_text *text = file->private_data;
 
 	return generic_file_llseek_size(file, offset, whence, MAX_LFS_FILESIZE, text->size);
+}
+
+/*
+ * Every mount of /proc has these files, so their mode does not keep a container's root out.
+ * A container has its own process ids, which a service that the host confines has not. It
+ * gets in only if it may administer the machine, or the machine's network.
+ */
+bool snapset_proc_allowed(void)
+{
+	return task_active_pid_ns(current) == &init_pid_ns ||
+	       (net_eq(current->nsproxy->net_ns, &init_net) &&
+		ns_capable_noaudit(&init_user_ns, CAP_NET_ADMIN)) ||
+	       capable(CAP_SYS_ADMIN);
 }
 
 static int keys_open(struct inode *inode, struct file *file)

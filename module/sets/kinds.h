@@ -16,18 +16,18 @@ int snapset_kinds_init(void);
 void snapset_kinds_exit(void);
 
 /*
- * Call @function of a @body's kind on its root. The kinds named here are spared an indirect
+ * Call @function @of a body's kind on its root. The kinds named here are spared an indirect
  * call, as with INDIRECT_CALL_3() but without loading the pointer. Any other works too.
  */
-#define snapset_call(body, function, ...) ({						\
+#define snapset_call(of, function, ...) ({						\
+	typeof(of) _body = (of);							\
+											\
 	snapset_assert_section();							\
-	(body)->kind == SNAPSET_KIND_HASH ?						\
-		snapset_hash_##function((body)->root, __VA_ARGS__) :			\
-	(body)->kind == SNAPSET_KIND_CHROMATIC ?					\
-		snapset_chromatic_##function((body)->root, __VA_ARGS__) :		\
-	(body)->kind == SNAPSET_KIND_BST ?						\
-		snapset_bst_##function((body)->root, __VA_ARGS__) :			\
-		(body)->ops->function((body)->root, __VA_ARGS__);			\
+	_body->kind == SNAPSET_KIND_HASH ? snapset_hash_##function(_body->root, __VA_ARGS__) : \
+	_body->kind == SNAPSET_KIND_CHROMATIC ?						\
+		snapset_chromatic_##function(_body->root, __VA_ARGS__) :		\
+	_body->kind == SNAPSET_KIND_BST ? snapset_bst_##function(_body->root, __VA_ARGS__) : \
+		(*_body->ops).function(_body->root, __VA_ARGS__);			\
 })
 
 #endif /* _SNAPSET_KINDS_H */

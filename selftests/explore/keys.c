@@ -84,7 +84,7 @@ unsigned int key_from_caller(const u64 *words)
 	return key_number(snapset_key_import(run_shape, imported, words));
 }
 
-u64 snapset_mix_key(const u64 *seeds, struct snapset_key key, unsigned int tail)
+u64 snapset_pack(const u64 *seeds, struct snapset_key key, unsigned int tail)
 {
 	return key_number(key);
 }

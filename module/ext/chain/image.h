@@ -48,8 +48,9 @@ static inline struct snapset_image *snapset_image_get(struct snapset_image *imag
 }
 
 /* Move past @key. Returns its record or NULL, and in *@flat likewise the flat image's. */
-static __always_inline const u64 *snapset_cursor_take(struct snapset_cursor *cursor, const u64 *key,
-						      const u64 **flat, struct snapset_layout layout)
+static __always_inline const u64 *
+snapset_cursor_take(struct snapset_cursor *cursor, const u64 *key, const u64 **flat,
+		    struct snapset_layout layout)
 {
 	snapset_span_skip(&cursor->flat, snapset_key_at(key), false, layout);
 	snapset_span_skip(&cursor->changes, snapset_key_at(key), false, layout);

@@ -88,7 +88,7 @@ enum {
 static __always_inline u32 snapset_hash_of(const struct snapset_hash *hash, struct snapset_key key,
 					   unsigned int tail)
 {
-	u64 word = tail ? snapset_mix_key(hash->tail_seeds, key, tail) : key.lead;
+	u64 word = tail ? snapset_pack(hash->tail_seeds, key, tail) : key.lead;
 
 	return snapset_mix(&hash->seed, word);
 }

@@ -36,10 +36,10 @@ static inline void snapset_seed_init(struct snapset_seed *seed)
 #ifdef SNAPSET_CHOSEN_HASH
 /* Supplied by a test that wants to choose the buckets. */
 u32 snapset_mix(const struct snapset_seed *seed, u64 key);
-u64 snapset_mix_key(const u64 *seeds, struct snapset_key key, unsigned int tail);
+u64 snapset_pack(const u64 *seeds, struct snapset_key key, unsigned int tail);
 #else
 /* Needs two random words in @seeds for each word of the tail. */
-static __always_inline u64 snapset_mix_key(const u64 *seeds, struct snapset_key key, unsigned int tail)
+static __always_inline u64 snapset_pack(const u64 *seeds, struct snapset_key key, unsigned int tail)
 {
 	for (; tail--; seeds += 2, key.tail++)
 		key.lead += (seeds[0] + (*key.tail >> 32)) * (seeds[1] + (u32)*key.tail);

@@ -148,7 +148,7 @@ int snapset_hash_migrate(struct snapset_hash *hash, struct snapset_op *op,
  * -ENOMEM. The one thread that detaches the predecessor gets it in *@detached.
  */
 static int migrate_slice(struct snapset_hash *hash, struct snapset_op *op,
-		       struct snapset_table **detached)
+			 struct snapset_table **detached)
 {
 	struct snapset_table *table = rcu_dereference(hash->head);
 	unsigned int index, end, size = 1U << table->bits;

@@ -28,7 +28,7 @@
 #define rcu_dereference_protected(p, c)	((void)(c), (p))
 #undef rcu_assign_pointer
 #define rcu_assign_pointer(p, v)	shim_store(&(p), v, __ATOMIC_RELEASE)
-#define RCU_LOCKDEP_WARN(wrong, why)	((void)WARN_ON_ONCE(wrong))
+#define RCU_LOCKDEP_WARN(wrong, ...)	((void)WARN_ON_ONCE(wrong))
 #define RCU_INIT_POINTER(p, v)		WRITE_ONCE(p, v)
 #define RCU_INITIALIZER(p)		(p)
 #define unrcu_pointer(p)		(p)

@@ -3,7 +3,7 @@
 #ifndef _SHIM_MEMCG_H
 #define _SHIM_MEMCG_H
 
-#define get_mem_cgroup_from_mm(mm)	NULL
+#define get_mem_cgroup_from_mm(mm)	(mm)
 #define mem_cgroup_put(memcg)		((void)(memcg))
 #define set_active_memcg(memcg)		((struct mem_cgroup *)(memcg))
 
