@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each kfunc's results and errors, checked against what the device then shows. */
+#include <sys/stat.h>
 #include <sys/syscall.h>
 
 #include "support.h"
@@ -291,6 +292,61 @@ static void test_full(void)
 	report("what a full set turns away is counted");
 }
 
+#define CGROUPS		"/sys/fs/cgroup/"
+
+static FILE *cgroup_file(const char *group, const char *name, const char *mode)
+{
+	char path[64];
+	FILE *file;
+
+	snprintf(path, sizeof(path), CGROUPS "%s/%s", group, name);
+	file = fopen(path, mode);
+	if (!file)
+		error(1, errno, "%s", path);
+	return file;
+}
+
+static void tell_cgroup(const char *group, const char *name, const char *text)
+{
+	FILE *file = cgroup_file(group, name, "w");
+
+	fputs(text, file);
+	MUST(fclose(file));
+}
+
+static long memory_of(const char *group)
+{
+	FILE *file = cgroup_file(group, "memory.current", "r");
+	long bytes = -1;
+
+	EXPECT(fscanf(file, "%ld", &bytes), 1);
+	fclose(file);
+	return bytes;
+}
+
+/* The program runs in this task, as a tracing one does in the task that it traces. */
+static void test_charges(void)
+{
+	struct set set;
+
+	tell_cgroup(".", "cgroup.subtree_control", "+memory");
+	MUST(mkdir(CGROUPS "creator", 0700));
+	MUST(mkdir(CGROUPS "traced", 0700));
+	tell_cgroup("creator", "cgroup.procs", "0");
+	set = create("records", SNAPSET_VALUE_BYTES(256), 0, 0);
+	tell_cgroup("traced", "cgroup.procs", "0");
+	for (uint64_t key = 0; key < 4000; key++) {
+		memcpy(request->key, &key, sizeof(key));
+		EXPECT(call(PUT, set, 8, 256), SNAPSET_ADDED);
+	}
+	/* Each entry takes over 512 bytes. */
+	EXPECT(memory_of("creator") > 2000000, true);
+	EXPECT(memory_of("traced") < 1500000, true);
+	tell_cgroup(".", "cgroup.procs", "0");
+	destroy(set);
+	report("the set's creator pays for a program's entries, and not the task that ran it");
+}
+
 int main(void)
 {
 	skel = calls__open_and_load();
@@ -306,6 +362,7 @@ int main(void)
 	test_bad_buffers();
 	test_bad_ids();
 	test_full();
+	test_charges();
 
 	EXPECT(syscall(SYS_delete_module, "snapset_bpf", 0) ? errno : 0, EWOULDBLOCK);
 	report("a program pins the module");
