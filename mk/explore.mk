@@ -10,17 +10,18 @@ SUITES += stress store-buffer explore mutants
 STRESS_SOURCES := $(SHIM_CORE) $(SHIM_THREADS) $(SHIM_MALLOC) \
 	$(filter-out %/store_buffer.c,$(wildcard selftests/stress/*.c))
 STORE_BUFFER_SOURCES := $(SHIM_CORE) $(SHIM_THREADS) $(SHIM_MALLOC) selftests/stress/store_buffer.c
-EXPLORE_SOURCES := $(SHIM_CORE) $(wildcard selftests/explore/*.c)
+EXPLORE_SOURCES := $(SHIM_CORE) $(wildcard selftests/explore/*.c testing/structure/*.c)
 
 STRESS_PORT := $(SHIM_CHECKED) -DSNAPSET_TESTING
 # Fortified, longjmp() refuses to change stacks.
-EXPLORE_PORT := -Iselftests/explore -DSNAPSET_CHOSEN_HASH -DSNAPSET_BIN_LANES=1 -U_FORTIFY_SOURCE
+EXPLORE_PORT := -Iselftests/explore -Itesting -DSNAPSET_CHOSEN_HASH -DSNAPSET_BIN_LANES=1 \
+	-U_FORTIFY_SOURCE
 # The explorer answers these hooks itself, to see the sources' plain accesses.
 EXPLORE_HOOKS := -O2 -fsanitize=thread --param tsan-instrument-func-entry-exit=0
 COVERAGE_FLAGS := -O0 --coverage -fprofile-update=atomic
 
-# The first flags for the module's sources, the second for the tests' own.
-by-origin = $$(if $$(filter module/%,$$<),$1,$2)
+# The first flags for the module's sources and the fourth set, the second for the tests' own.
+by-origin = $$(if $$(filter module/% %/sorted_list.c,$$<),$1,$2)
 
 $(eval $(call shim-build,stress,$(STRESS_PORT) $(SHIM_SANITIZE)))
 $(eval $(call shim-build,store-buffer,-Itesting/shim/threads -DSNAPSET_TESTING -O2))

@@ -17,7 +17,7 @@ static struct snapset *listed_once(struct kunit *test, int keys)
 /* The guest may be slow, and the chain is to last. */
 static void expect_and_hold(struct kunit *test, struct snapset *set, int keys)
 {
-	struct snapset_chain *chain = &rcu_access_pointer(set->body)->chain;
+	struct snapset_chain *chain = &set_features(set)->chain;
 
 	WRITE_ONCE(chain->listed, jiffies - 9 * HZ);
 	EXPECT_CONTENTS(test, set, keys);

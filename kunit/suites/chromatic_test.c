@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The chromatic tree's steps, and helping an SCX whose owner has stopped. */
+#include "structure/validate.h"
 #include "support/shapes.h"
 #include "support/stage.h"
-#include "support/validate.h"
 
 #define IN_SCX	(POINT(SCX_FROZEN) | POINT(SCX_SWUNG))
 

@@ -3,7 +3,7 @@
  * Renewals against the sweeper's deletion of one key. Lives are so long that the real
  * sweeper sleeps on, and an actor plays it at a time between the old life and the new.
  */
-#include "ext/expiry.h"
+#include "api/shape.h"
 #include "support/map.h"
 
 #define LEASES		(SNAPSET_VALUE_U64 | SNAPSET_EXPIRING)
@@ -21,7 +21,7 @@ static int call_lease(struct call *call)
 
 static int call_expire(struct call *call)
 {
-	return snapset_expire_key(call->data, snapset_key_at(&call->key),
+	return snapset_expire_key(snapset_features(call->data)->expiry, snapset_key_at(&call->key),
 				  snapset_deadline(SWEEP_TIME, 0));
 }
 
@@ -94,7 +94,7 @@ static void a_drained_body_is_swept_no_more(struct kunit *test)
 static void nor_is_that_of_a_set_that_has_ended(struct kunit *test)
 {
 	struct snapset *set = set_make_kv(test, LEASES, case_kind(test));
-	struct snapset_body *body = snapset_body_get(set);
+	struct snapset_body *body = snapset_get_body(set);
 
 	EXPECT_CALL(test, LEASE(set, INSERT, 10, OLD_LIFE), ADDED);
 	snapset_put(set);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The chromatic tree's leaves, at their real size. */
-#include "support/census.h"
+#include "structure/census.h"
+#include "structure/validate.h"
 #include "support/stage.h"
-#include "support/validate.h"
 
 #define MANY	600
 

@@ -23,7 +23,7 @@ static void bad_arguments_are_refused(struct kunit *test)
 	unsigned int done;
 	u64 key = 1;
 
-	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_create(SNAPSET_KIND_CHROMATIC + 1, 0)), -EINVAL);
+	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_create(SORTED_LIST_KIND + 1, 0)), -EINVAL);
 	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_create(U32_MAX, 0)), -EINVAL);
 	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_snapshot(set, 1, 0, 0)), -EINVAL);
 	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_snapshot(set, 0, 1, BIT(2))), -EINVAL);
@@ -70,7 +70,7 @@ static void a_batch_says_how_far_it_got(struct kunit *test)
 	u8 results[] = { 9, 9, 9, 9, 9 };
 	unsigned int done;
 
-	set->max_keys = 2;
+	set->quota.max_keys = 2;
 	KUNIT_EXPECT_EQ(test, snapset_apply(set, SNAPSET_OP_INSERT, keys, NULL, results, 5, &done),
 			-ENOSPC);
 	KUNIT_EXPECT_EQ(test, done, 3);
@@ -100,7 +100,7 @@ static void views_are_limited_together(struct kunit *test)
 
 	KUNIT_EXPECT_EQ(test, stage_keys(held), A);
 	EXPECT_CONTENTS(test, set, A);
-	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_draft_create(SNAPSET_FOR_SNAPSHOT, 0, SIZE_MAX)),
+	KUNIT_EXPECT_EQ(test, PTR_ERR(snapset_buffer_create(SNAPSET_FOR_SNAPSHOT, 8, SIZE_MAX)),
 			-ENOBUFS);
 }
 

@@ -36,7 +36,8 @@ static void successful_insert_at_first_collect(struct kunit *test)
 	struct actor *iterator = actor_start(test, SNAPSHOT(set), MIDWAY);
 	struct actor *inserter = actor_start(test, INSERT(set, B), AT(LINKED));
 
-	EXPECT_SNAPSHOT(test, iterator, B);
+	/* A chain collects nothing, so there the insertion has yet to take effect. */
+	EXPECT_SNAPSHOT(test, iterator, chains_on ? NEITHER : B);
 	EXPECT_REPORTS(test, set, 0);
 	EXPECT_RESULT(test, inserter, 1);
 }
@@ -50,7 +51,8 @@ static void successful_insert_at_concurrent_delete(struct kunit *test)
 	EXPECT_CALL(test, DELETE(set, A), true);
 	EXPECT_RESULT(test, inserter, 1);
 	EXPECT_SNAPSHOT(test, iterator, NEITHER);
-	EXPECT_REPORTS(test, set, 1);
+	/* The deleter has reported the insertion, and then its own deletion. */
+	EXPECT_REPORTS(test, set, 2);
 	EXPECT_CONTENTS(test, set, NEITHER);
 }
 
@@ -140,9 +142,10 @@ static void successful_delete_at_mark_that_iterators_see(struct kunit *test)
 	struct actor *joiner = actor_start(test, SNAPSHOT(set), MIDWAY);
 	struct actor *deleter = actor_start(test, DELETE(set, B), AT(MARKED));
 
+	/* Those of a chain see no mark. */
 	actor_advance(test, joiner, AT(WALKED));
-	EXPECT_SNAPSHOT(test, iterator, NEITHER);
-	EXPECT_SNAPSHOT(test, joiner, NEITHER);
+	EXPECT_SNAPSHOT(test, iterator, chains_on ? B : NEITHER);
+	EXPECT_SNAPSHOT(test, joiner, chains_on ? B : NEITHER);
 	EXPECT_REPORTS(test, set, 0);
 	EXPECT_RESULT(test, deleter, true);
 }
@@ -230,25 +233,25 @@ static void iterate_at_deactivation(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	EACH_KIND(successful_insert_at_its_own_report),
-	EACH_KIND(successful_insert_at_first_report),
-	EACH_KIND(successful_insert_at_first_collect),
-	EACH_KIND(successful_insert_at_concurrent_delete),
-	EACH_KIND(successful_insert_not_at_its_link),
-	EACH_KIND(failed_insert_after_concurrent_insert),
-	EACH_KIND(failed_insert_on_seeing_no_mark),
-	EACH_KIND(successful_delete_at_first_report),
-	EACH_KIND(successful_delete_at_mark_that_iterators_see),
-	EACH_KIND(successful_delete_not_at_mark_that_iterators_miss),
-	EACH_KIND(failed_delete_before_concurrent_insert),
-	EACH_KIND(failed_delete_on_finding_nothing),
-	EACH_KIND(true_lookup_after_concurrent_insert),
-	EACH_KIND(true_lookup_on_seeing_no_mark),
-	EACH_KIND(false_lookup_before_concurrent_insert),
-	EACH_KIND(false_lookup_on_finding_nothing),
-	EACH_KIND(false_lookup_after_concurrent_delete),
-	EACH_KIND(false_lookup_at_its_start_after_earlier_delete),
-	EACH_KIND(iterate_at_deactivation),
+	EACH_MODE(successful_insert_at_its_own_report),
+	EACH_MODE(successful_insert_at_first_report),
+	EACH_MODE(successful_insert_at_first_collect),
+	EACH_MODE(successful_insert_at_concurrent_delete),
+	EACH_MODE(successful_insert_not_at_its_link),
+	EACH_MODE(failed_insert_after_concurrent_insert),
+	EACH_MODE(failed_insert_on_seeing_no_mark),
+	EACH_MODE(successful_delete_at_first_report),
+	EACH_MODE(successful_delete_at_mark_that_iterators_see),
+	EACH_MODE(successful_delete_not_at_mark_that_iterators_miss),
+	EACH_MODE(failed_delete_before_concurrent_insert),
+	EACH_MODE(failed_delete_on_finding_nothing),
+	EACH_MODE(true_lookup_after_concurrent_insert),
+	EACH_MODE(true_lookup_on_seeing_no_mark),
+	EACH_MODE(false_lookup_before_concurrent_insert),
+	EACH_MODE(false_lookup_on_finding_nothing),
+	EACH_MODE(false_lookup_after_concurrent_delete),
+	EACH_MODE(false_lookup_at_its_start_after_earlier_delete),
+	EACH_MODE(iterate_at_deactivation),
 	{}
 };
 

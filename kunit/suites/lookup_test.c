@@ -2,13 +2,15 @@
 /* Calls that change nothing write nothing, even beside an active collector. */
 #include <linux/jhash.h>
 
-#include "support/census.h"
+#include "structure/census.h"
 #include "support/stage.h"
 
 /* A digest of the memory that threads share. */
 static u32 digest(struct kunit *test, struct snapset *set)
 {
 	const struct snapset_collector *collector = set_collector(set);
+	const struct snapset_leaf *leaf;
+	const struct sorted_node *node;
 	const struct edge *edge;
 	struct census census;
 	u32 sum;
@@ -16,9 +18,9 @@ static u32 digest(struct kunit *test, struct snapset *set)
 
 	KUNIT_EXPECT_EQ(test, census_take(&census, set), 0);
 	sum = jhash(set, sizeof(*set), 0);
-	sum = jhash(census.body, sizeof(*census.body), sum);
+	sum = jhash(set_features(set), sizeof(struct snapset_features), sum);
 	sum = jhash(per_cpu_ptr(census.body->pcpu, CASE_CPU), sizeof(struct snapset_pcpu), sum);
-	sum = jhash(collector, struct_size(collector, logs, nr_cpu_ids), sum);
+	sum = jhash(collector, collector->bytes, sum);
 
 	for (i = 0; i < census.count; i++)
 		sum = jhash(census.items[i], sizeof(*census.items[i]), sum);
@@ -26,7 +28,14 @@ static u32 digest(struct kunit *test, struct snapset *set)
 		edge = &census.edges[i];
 		sum = jhash(edge->parent, set->kind == SNAPSET_KIND_BST ?
 			    sizeof(struct snapset_fork) : sizeof(struct snapset_node), sum);
+		leaf = edge_leaf(&census, edge);
+		if (leaf)
+			sum = jhash(leaf, (void *)(snapset_leaf_items(leaf) + leaf->count) -
+					  (void *)leaf, sum);
 	}
+	if (set->kind == SORTED_LIST_KIND)
+		for (node = census.body->root; node; node = sorted_node_at(node->next))
+			sum = jhash(node, sizeof(*node), sum);
 	if (census.head)
 		sum = jhash(census.head->slots, sizeof(long) << census.head->bits, sum);
 	census_free(&census);

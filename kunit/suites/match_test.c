@@ -161,7 +161,7 @@ static void a_peek_does_not_restart_for_ever(struct kunit *test)
 	ret = call_now(MATCH_PEEK(set));
 	hook_clear();
 	KUNIT_EXPECT_EQ(test, ret, -EBUSY);
-	KUNIT_EXPECT_FALSE(test, set_body(set)->prefixes->starving);
+	KUNIT_EXPECT_FALSE(test, snapset_prefixes_of(set_body(set))->starving);
 }
 
 static struct kunit_case cases[] = {

@@ -3,8 +3,8 @@
  * Running out of memory at each allocation of each call. What an error path leaks
  * is found by kmemleak, and by the module's own counters when it is unloaded.
  */
+#include "structure/validate.h"
 #include "support/forge.h"
-#include "support/validate.h"
 
 #define KEYS	12
 
@@ -85,7 +85,7 @@ static bool attempt_delete(struct kunit *test, struct snapset *set, unsigned int
 static void a_delete_cannot_fail(struct kunit *test)
 {
 	KUNIT_EXPECT_EQ(test, fail_each_alloc(test, attempt_delete) > 0,
-			case_kind(test) != SNAPSET_KIND_BST);
+			case_kind(test) != SNAPSET_KIND_BST && case_kind(test) != SORTED_LIST_KIND);
 }
 
 /* Gives the merge a report to deal with, unless that finds no memory either. */

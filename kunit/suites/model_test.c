@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each set beside an array of flags, on seeded random operations. */
+#include "structure/validate.h"
 #include "support/shapes.h"
-#include "support/validate.h"
 
 #define SLOTS		256
 #define ALL_STEPS	(BIT(2 * SNAPSET_STEPS) - 1)
@@ -175,7 +175,7 @@ static bool churn_while_active(void *data, enum snapset_point point, u64 arg)
 	unsigned int updates;
 
 	if (point == SNAPSET_AT_ENTERED)
-		set_collector(model->set)->max_chunks = ULONG_MAX;
+		set_collector(model->set)->logs.max_chunks = ULONG_MAX;
 	if (!(BIT_ULL(point) & (POINT(ENTERED) | POINT(WALK_BREAK) | POINT(WALKED))))
 		return false;
 

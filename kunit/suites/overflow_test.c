@@ -4,9 +4,9 @@
 
 static void leave_no_room(struct snapset *set)
 {
-	struct snapset_collector *collector = set_collector(set);
+	struct snapset_logs *logs = &set_collector(set)->logs;
 
-	atomic_long_set(&collector->chunks, collector->max_chunks);
+	atomic_long_set(&logs->chunks, logs->max_chunks);
 }
 
 static void expect_restarts(struct kunit *test, struct snapset *set, u64 restarts)
@@ -91,7 +91,7 @@ static int toggle(struct kunit *test, struct snapset *set, unsigned long reports
 
 static unsigned long log_room(struct snapset *set)
 {
-	return set_collector(set)->max_chunks * SNAPSET_CHUNK_REPORTS;
+	return set_collector(set)->logs.max_chunks * SNAPSET_CHUNK_REPORTS;
 }
 
 static void the_logs_hold_exactly_their_room(struct kunit *test)
@@ -105,7 +105,7 @@ static void the_logs_hold_exactly_their_room(struct kunit *test)
 		int keys;
 
 		/* Or the pauses would take a second. */
-		set_collector(set)->slow_ticks = 0;
+		set_collector(set)->logs.slow_ticks = 0;
 		keys = toggle(test, set, room + excess);
 		EXPECT_SNAPSHOT(test, iterator, keys);
 		EXPECT_REPORTS(test, set, room);
@@ -125,7 +125,7 @@ static void each_overflow_doubles_the_room_and_the_time(struct kunit *test)
 		toggle(test, set, 1);
 		actor_advance(test, iterator, AT(ENTERED));
 		KUNIT_EXPECT_EQ(test, log_room(set), room << overflows);
-		KUNIT_EXPECT_EQ(test, set_collector(set)->slow_ticks, HZ << overflows);
+		KUNIT_EXPECT_EQ(test, set_collector(set)->logs.slow_ticks, HZ << overflows);
 	}
 	toggle(test, set, 2);
 	EXPECT_SNAPSHOT(test, iterator, A);

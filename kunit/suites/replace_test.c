@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Replacing a set's contents, and fetching the old ones. */
-#include "support/census.h"
-#include "support/stage.h"
-#include "support/validate.h"
+#include "structure/census.h"
+#include "structure/validate.h"
+#include "support/map.h"
 
 static int call_drain(struct call *call)
 {
@@ -144,7 +144,7 @@ static void a_replace_that_fails_changes_nothing(struct kunit *test)
 	unsigned long limit = snapset_limits.view_bytes;
 	u64 keys[] = { 11, 12, 13, 14 };
 
-	set->max_keys = 3;
+	set->quota.max_keys = 3;
 	KUNIT_EXPECT_EQ(test, snapset_replace(set, keys, 4, NULL), -ENOSPC);
 
 	WRITE_ONCE(snapset_limits.view_bytes, 3 * sizeof(u64) - 1);
@@ -187,6 +187,61 @@ static void after_the_swing_nothing_stops_a_fetch(struct kunit *test)
 	flush_signals(current);
 }
 
+static struct snapset_drained *drain_map(struct kunit *test, struct snapset *set, u32 flags)
+{
+	struct snapset_view *view;
+	struct snapset_drained *drained = snapset_drain(set, MAP_SHAPE, flags, &view);
+
+	KUNIT_ASSERT_NOT_ERR_OR_NULL(test, drained);
+	KUNIT_EXPECT_EQ(test, view->count, 4);
+	KUNIT_EXPECT_EQ(test, set_stats(set).count, 0);
+	return drained;
+}
+
+/* A gets a new value while the drain is out, and has @value in the end. */
+static void go_back(struct kunit *test, u32 flags, int value)
+{
+	struct snapset *set = map_stage(test, 10, 20);
+	struct snapset_drained *drained = drain_map(test, set, flags);
+
+	EXPECT_CALL(test, ADD(set, A, 5), ADDED);
+	snapset_drain_end(drained);
+	EXPECT_MAP(test, set, value, 20);
+	KUNIT_EXPECT_EQ(test, atomic_long_read(&set->quota.drained), 0);
+}
+
+static void a_drain_that_goes_back_adds_to_newer_counts(struct kunit *test)
+{
+	go_back(test, 0, 15);
+}
+
+static void or_keeps_them_if_told_to(struct kunit *test)
+{
+	go_back(test, SNAPSET_DRAIN_KEEP_NEWER, 5);
+}
+
+static void a_drain_goes_back_past_the_limits(struct kunit *test)
+{
+	struct snapset *set = map_stage(test, 10, 20);
+	struct snapset_drained *drained = drain_map(test, set, 0);
+
+	set->quota.max_keys = 1;
+	WRITE_ONCE(snapset_limits.set_bytes, 1);
+	snapset_drain_end(drained);
+	EXPECT_MAP(test, set, 10, 20);
+}
+
+static void an_acknowledged_drain_stays_out(struct kunit *test)
+{
+	struct snapset *set = map_stage(test, 10, 20);
+	struct snapset_drained *drained = drain_map(test, set, 0);
+
+	snapset_drain_ack(drained);
+	snapset_drain_end(drained);
+	KUNIT_EXPECT_EQ(test, set_stats(set).count, 0);
+	KUNIT_EXPECT_EQ(test, atomic_long_read(&set->quota.drained), 0);
+}
+
 static struct kunit_case cases[] = {
 	EACH_KIND(keys_may_repeat_and_come_in_any_order),
 	EACH_KIND(every_small_size_is_built_valid_and_balanced),
@@ -198,6 +253,10 @@ static struct kunit_case cases[] = {
 	EACH_KIND(a_replace_that_fails_changes_nothing),
 	EACH_KIND(a_loader_killed_while_it_builds_changes_nothing),
 	EACH_KIND(after_the_swing_nothing_stops_a_fetch),
+	EACH_KIND(a_drain_that_goes_back_adds_to_newer_counts),
+	EACH_KIND(or_keeps_them_if_told_to),
+	EACH_KIND(a_drain_goes_back_past_the_limits),
+	EACH_KIND(an_acknowledged_drain_stays_out),
 	{}
 };
 

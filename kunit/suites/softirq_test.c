@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Callers in softirq context, alone and in the middle of other calls. */
-#include "support/census.h"
+#include "structure/census.h"
 #include "support/softirq.h"
 #include "support/stage.h"
 

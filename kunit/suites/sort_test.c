@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The radix sort beside the kernel's. */
-#include "base/buffer.h"
+#include "base/sort.h"
 #include "support/fixture.h"
 
 #define MOST	3000

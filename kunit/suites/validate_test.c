@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The validator must notice damage, or the other suites' faith in it is worth nothing. */
+#include "structure/validate.h"
 #include "support/forge.h"
-#include "support/validate.h"
 
 static void expect_broken(struct kunit *test, struct snapset *set, void *field,
 			  const void *bad, size_t size, const char *invariant)
@@ -47,7 +47,29 @@ static void damage_to_items_and_counters(struct kunit *test)
 	EXPECT_BROKEN(test, set, pcpu->count, pcpu->count + 1, the_count_is_exact);
 	EXPECT_BROKEN(test, set, pcpu->bytes, pcpu->bytes - 1, the_bytes_are_exact);
 	EXPECT_BROKEN(test, set, set_body(set)->estimate, 100000, the_estimate_is_near);
-	EXPECT_BROKEN(test, set, set->starving, 1, no_snapshot_has_left_a_trace);
+	EXPECT_BROKEN(test, set, set->starving, 1, no_snapshot_is_starving);
+	EXPECT_BROKEN(test, set, cell->state, snapset_in_phase(cell->state, SNAPSET_GONE),
+		      no_marked_item_is_linked);
+}
+
+static void damage_to_a_sweeper(struct kunit *test)
+{
+	struct snapset *set = case_set_kv(test, SNAPSET_EXPIRING, SNAPSET_KIND_BST);
+	u64 entry[] = { 1, 100000 };
+
+	KUNIT_ASSERT_EQ(test, snapset_kv_replace(set, SNAPSET_EXPIRING, entry, 1, NULL), 0);
+	EXPECT_BROKEN(test, set, set_features(set)->expiry->due, SNAPSET_NEVER,
+		      the_sweeper_is_due_by_each_deadline);
+}
+
+static void damage_to_a_list(struct kunit *test)
+{
+	struct snapset *set = three_keys(test, SORTED_LIST_KIND);
+	struct sorted_node *root = set_body(set)->root, *first = sorted_node_at(root->next);
+
+	EXPECT_BROKEN(test, set, first->item->key, 2, the_list_ascends);
+	EXPECT_BROKEN(test, set, first->next, first->next | SORTED_LIST_FLAG,
+		      no_list_node_is_flagged);
 }
 
 static void damage_to_a_bst(struct kunit *test)
@@ -128,6 +150,8 @@ static void damage_to_a_hash_set(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	EACH_KIND(damage_to_items_and_counters),
+	KUNIT_CASE(damage_to_a_sweeper),
+	KUNIT_CASE(damage_to_a_list),
 	KUNIT_CASE(damage_to_a_bst),
 	KUNIT_CASE(damage_to_a_chromatic_tree),
 	KUNIT_CASE(damage_to_a_leaf),

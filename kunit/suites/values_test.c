@@ -4,9 +4,9 @@
  * held midway has taken A, and learns of changes to it only from reports. It has yet
  * to take B, and will see whichever cell that has by then.
  */
+#include "structure/validate.h"
 #include "support/map.h"
 #include "support/softirq.h"
-#include "support/validate.h"
 
 static struct actor *walk_midway(struct kunit *test, struct snapset *set)
 {
@@ -33,7 +33,8 @@ static void put_at_its_own_report(struct kunit *test)
 
 static void put_at_first_collect(struct kunit *test)
 {
-	hold_put(test, B, AT(SWAPPED), 20, 0);
+	/* A chain collects nothing. */
+	hold_put(test, B, AT(SWAPPED), chains_on ? 10 : 20, 0);
 }
 
 static void put_not_at_its_swap(struct kunit *test)
@@ -170,7 +171,8 @@ static void a_settled_entry_is_not_reported(struct kunit *test)
 	EXPECT_CALL(test, PUT_NEW(set, A, 30), KEPT(20));
 	EXPECT_CALL(test, PUT_IF(set, A, 10, 30), KEPT(20));
 	EXPECT_VALUES(test, iterator, 20, 10);
-	EXPECT_REPORTS(test, set, 0);
+	/* A chain was there to be told of the first put. */
+	EXPECT_REPORTS(test, set, chains_on ? 1 : 0);
 }
 
 /* The walk passes the marked item, so a report of 20 would be all that the merge has. */
@@ -184,8 +186,9 @@ static void a_replaced_cell_is_not_reported(struct kunit *test)
 	iterator = walk_midway(test, set);
 	EXPECT_RESULT(test, putter, CHANGED(10));
 	deleter = actor_start(test, TAKE(set, B), AT(MARKED));
-	EXPECT_VALUES(test, iterator, 10, 0);
-	EXPECT_REPORTS(test, set, 0);
+	/* A chain was told of both cells while they were current, and sees no mark. */
+	EXPECT_VALUES(test, iterator, 10, chains_on ? 30 : 0);
+	EXPECT_REPORTS(test, set, chains_on ? 2 : 0);
 	EXPECT_RESULT(test, deleter, FOUND(30));
 }
 
@@ -430,7 +433,7 @@ static void values_change_in_a_full_set(struct kunit *test)
 {
 	struct snapset *set = map_stage(test, 10, 0);
 
-	set->max_keys = set_stats(set).count;
+	set->quota.max_keys = set_stats(set).count;
 	EXPECT_CALL(test, PUT(set, B, 20), -ENOSPC);
 	EXPECT_CALL(test, ADD(set, B, 5), -ENOSPC);
 	EXPECT_CALL(test, PUT_AGAIN(set, B, 20), ABSENT);
@@ -440,37 +443,37 @@ static void values_change_in_a_full_set(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	EACH_KIND(put_at_its_own_report),
-	EACH_KIND(put_at_first_collect),
-	EACH_KIND(put_not_at_its_swap),
-	EACH_KIND(a_putter_reads_the_collector_after_swapping),
-	EACH_KIND(a_get_reports_a_pending_put),
-	EACH_KIND(a_failed_insert_reports_a_pending_put),
-	EACH_KIND(a_failed_condition_reports_a_pending_put),
-	EACH_KIND(a_cell_is_settled_only_after_its_report),
-	EACH_KIND(a_put_reports_a_pending_put),
-	EACH_KIND(a_conditional_put_reports_a_pending_put),
-	EACH_KIND(an_add_reports_a_pending_put),
-	EACH_KIND(a_delete_reports_a_pending_put),
-	EACH_KIND(a_put_reports_a_pending_insert),
-	EACH_KIND(a_failed_put_reports_a_pending_delete),
-	EACH_KIND(a_settled_entry_is_not_reported),
-	EACH_KIND(a_replaced_cell_is_not_reported),
-	EACH_KIND(the_cell_of_a_deleted_item_is_not_reported),
-	EACH_KIND(a_slow_report_carries_no_value_from_after_the_instant),
-	EACH_KIND(a_slow_report_does_not_hide_a_later_one),
-	EACH_KIND(the_latest_report_outranks_a_later_cell_in_the_walk),
-	EACH_KIND(versions_wrap),
-	EACH_KIND(the_latest_report_wins_on_whichever_cpu),
-	EACH_KIND(a_key_that_comes_back_has_its_new_value),
-	EACH_KIND(a_get_stands_by_the_cell_that_it_saw),
-	EACH_KIND(a_condition_is_tested_again_after_a_lost_race),
-	EACH_KIND(a_delete_returns_the_value_that_it_removes),
-	EACH_KIND(racing_adds_all_count),
-	EACH_KIND(a_put_from_softirq_may_interrupt_an_add_anywhere),
+	EACH_MODE(put_at_its_own_report),
+	EACH_MODE(put_at_first_collect),
+	EACH_MODE(put_not_at_its_swap),
+	EACH_MODE(a_putter_reads_the_collector_after_swapping),
+	EACH_MODE(a_get_reports_a_pending_put),
+	EACH_MODE(a_failed_insert_reports_a_pending_put),
+	EACH_MODE(a_failed_condition_reports_a_pending_put),
+	EACH_MODE(a_cell_is_settled_only_after_its_report),
+	EACH_MODE(a_put_reports_a_pending_put),
+	EACH_MODE(a_conditional_put_reports_a_pending_put),
+	EACH_MODE(an_add_reports_a_pending_put),
+	EACH_MODE(a_delete_reports_a_pending_put),
+	EACH_MODE(a_put_reports_a_pending_insert),
+	EACH_MODE(a_failed_put_reports_a_pending_delete),
+	EACH_MODE(a_settled_entry_is_not_reported),
+	EACH_MODE(a_replaced_cell_is_not_reported),
+	EACH_MODE(the_cell_of_a_deleted_item_is_not_reported),
+	EACH_MODE(a_slow_report_carries_no_value_from_after_the_instant),
+	EACH_MODE(a_slow_report_does_not_hide_a_later_one),
+	EACH_MODE(the_latest_report_outranks_a_later_cell_in_the_walk),
+	EACH_MODE(versions_wrap),
+	EACH_MODE(the_latest_report_wins_on_whichever_cpu),
+	EACH_MODE(a_key_that_comes_back_has_its_new_value),
+	EACH_MODE(a_get_stands_by_the_cell_that_it_saw),
+	EACH_MODE(a_condition_is_tested_again_after_a_lost_race),
+	EACH_MODE(a_delete_returns_the_value_that_it_removes),
+	EACH_MODE(racing_adds_all_count),
+	EACH_MODE(a_put_from_softirq_may_interrupt_an_add_anywhere),
 	EACH_KIND(a_delete_needs_no_memory),
-	EACH_KIND(a_store_with_no_memory_changes_nothing),
-	EACH_KIND(values_change_in_a_full_set),
+	EACH_MODE(a_store_with_no_memory_changes_nothing),
+	EACH_MODE(values_change_in_a_full_set),
 	{}
 };
 

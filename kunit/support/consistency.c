@@ -3,10 +3,13 @@
 #include <linux/bitmap.h>
 
 #include "consistency.h"
-#include "validate.h"
+#include "structure/validate.h"
 
 #define INSIDE		(POINT(WALK_STEP) | POINT(WALK_ITEM))
 #define BETWEEN		POINT(WALK_BREAK)
+
+/* The words in a plain set's record, of which the key is the first. */
+#define RECORD		2
 
 /* One walk, with the step at one position. */
 struct attempt {
@@ -14,7 +17,7 @@ struct attempt {
 	DECLARE_BITMAP(before, TRIAL_KEYS);
 	bool stepped;
 	struct snapset_walk walk;
-	struct snapset_record records[TRIAL_KEYS];
+	u64 records[TRIAL_KEYS * RECORD];
 	char verdict[128];
 };
 
@@ -36,15 +39,21 @@ static void note_keys(struct attempt *attempt)
 
 static int call_walk(struct call *call)
 {
+	const struct snapset_body *body = set_body(call->set);
 	struct attempt *attempt = call->data;
 
 	attempt->walk = (struct snapset_walk){
 		.range = SNAPSET_ALL_KEYS,
 		.next = attempt->records,
-		.end = attempt->records + TRIAL_KEYS,
+		.end = attempt->records + ARRAY_SIZE(attempt->records),
 	};
-	while (!attempt->walk.done && !attempt->walk.full)
-		snapset_walk_slice(set_body(call->set), &attempt->walk);
+	while (!attempt->walk.done && !attempt->walk.full) {
+		rcu_read_lock();
+		body->ops->walk(body->root, &attempt->walk);
+		rcu_read_unlock();
+		if (!attempt->walk.done)
+			snapset_pause(SNAPSET_AT_WALK_BREAK, 0);
+	}
 	return 0;
 }
 
@@ -84,22 +93,22 @@ static bool walk_with_step(struct attempt *attempt, struct trap position)
 static const char *find_fault(const struct attempt *attempt, u64 *key)
 {
 	const struct trial *trial = attempt->trial;
-	const struct snapset_record *record;
+	const u64 *record;
 	DECLARE_BITMAP(taken, TRIAL_KEYS) = {};
 
 	*key = trial->key;
 	if (!attempt->stepped)
 		return "the step failed for";
 
-	for (record = attempt->records; record < attempt->walk.next; record++) {
-		*key = record->key;
+	for (record = attempt->records; record < attempt->walk.next; record += RECORD) {
+		*key = *record;
 		if (*key >= TRIAL_KEYS ||
 		    !(test_bit(*key, attempt->before) || (trial->touches && *key == trial->key)))
 			return "the walk invented";
 		if (__test_and_set_bit(*key, taken))
 			return "the walk repeated";
 		if (set_body(trial->set)->ops->ordered && record > attempt->records &&
-		    record[-1].key > *key)
+		    record[-RECORD] > *key)
 			return "the walk went back to";
 	}
 

@@ -4,12 +4,12 @@
 #include <linux/moduleparam.h>
 #include <linux/random.h>
 #include <linux/sched/signal.h>
+#include <linux/sizes.h>
 
 #include "actor.h"
-#include "api/snapshot.h"
 #include "fixture.h"
 #include "sets/chromatic/leaf.h"
-#include "validate.h"
+#include "structure/validate.h"
 
 static unsigned int seed;
 module_param(seed, uint, 0444);
@@ -22,7 +22,14 @@ const struct variant set_variants[] = {
 	{ "chromatic", SNAPSET_KIND_CHROMATIC },
 	{ "chromatic, 3 to a leaf", SNAPSET_KIND_CHROMATIC, 3 },
 	{ "chromatic, 1 to a leaf", SNAPSET_KIND_CHROMATIC, 1 },
+	{ "list", SORTED_LIST_KIND },
+	{ "bst, chained", SNAPSET_KIND_BST, .chained = true },
+	{ "hash, chained", SNAPSET_KIND_HASH, .chained = true },
+	{ "chromatic, chained", SNAPSET_KIND_CHROMATIC, .chained = true },
+	{ "list, chained", SORTED_LIST_KIND, .chained = true },
 };
+
+bool chains_on;
 
 static struct snapset_limits usual_limits;
 
@@ -40,13 +47,17 @@ int fixture_init(struct kunit *test)
 	const struct variant *variant;
 
 	knob_leaf_entries = SNAPSET_LEAF_MAX;
-	for (variant = set_variants; variant < set_variants + ARRAY_SIZE(set_variants); variant++)
-		if (variant == test->param_value && variant->leaf_entries)
-			knob_leaf_entries = variant->leaf_entries;
+	chains_on = false;
+	for (variant = set_variants; variant < set_variants + ARRAY_SIZE(set_variants); variant++) {
+		if (variant == test->param_value) {
+			knob_leaf_entries = variant->leaf_entries ?: SNAPSET_LEAF_MAX;
+			chains_on = variant->chained;
+		}
+	}
 	knob_walk_slice = LONG_SLICE;
 	knob_hash_seed = 0;
-	/* Snapshots walk, unless a case says otherwise. */
-	WRITE_ONCE(snapset_limits.chain_bytes, 1);
+	/* Snapshots walk, unless a case or its variant says otherwise. */
+	WRITE_ONCE(snapset_limits.chain_bytes, chains_on ? SZ_1M : 1);
 	usual_limits = snapset_limits;
 	return set_cpus_allowed_ptr(current, cpumask_of(CASE_CPU));
 }
@@ -92,7 +103,7 @@ struct snapset *set_make(struct kunit *test, u32 kind)
 /* Check a set's invariants, and release it. */
 void set_drop(struct kunit *test, struct snapset *set)
 {
-	snapset_chain_end(rcu_access_pointer(set->body));
+	snapset_chain_end(&set_features(set)->chain);
 	KUNIT_EXPECT_STREQ(test, validate(set), VALID);
 	snapset_put(set);
 }

@@ -8,7 +8,8 @@
 
 #include "expect.h"
 #include "hook.h"
-#include "inspect.h"
+#include "structure/inspect.h"
+#include "structure/sorted_list.h"
 
 /* A slice in which any small set is walked whole. */
 #define LONG_SLICE	4096
@@ -27,19 +28,29 @@ struct variant {
 	const char *name;
 	u32 kind;
 	unsigned int leaf_entries;
+	bool chained;
 };
 
-extern const struct variant set_variants[5];
+extern const struct variant set_variants[10];
+
+/* The first of those, which have no chains. */
+#define WALKED_VARIANTS	(*(const struct variant (*)[6])set_variants)
+
+/* Whether the running case's stages start with a chain. See stage.h. */
+extern bool chains_on;
 
 static inline void describe_variant(const struct variant *variant, char *description)
 {
 	strscpy(description, variant->name, KUNIT_PARAM_DESC_SIZE);
 }
 
-__maybe_unused KUNIT_ARRAY_PARAM(variant, set_variants, describe_variant);
+__maybe_unused KUNIT_ARRAY_PARAM(variant, WALKED_VARIANTS, describe_variant);
+__maybe_unused KUNIT_ARRAY_PARAM(chained, set_variants, describe_variant);
 
 /* A case that runs once for each variant of each kind of set, which case_kind() gives it. */
 #define EACH_KIND(name)	KUNIT_CASE_PARAM(name, variant_gen_params)
+/* The same, and once more for each kind with chained snapshots. */
+#define EACH_MODE(name)	KUNIT_CASE_PARAM(name, chained_gen_params)
 
 int fixture_init(struct kunit *test);
 void fixture_exit(struct kunit *test);

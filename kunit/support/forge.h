@@ -4,8 +4,8 @@
 #define _SNAPSET_KUNIT_FORGE_H
 
 #include "actor.h"
-#include "census.h"
 #include "fixture.h"
+#include "structure/census.h"
 
 struct snapset_item *forge_item(struct kunit *test, struct snapset *set, u64 key);
 void forge_account(struct snapset *set, struct snapset_op *op, long keys);

@@ -23,6 +23,10 @@ extern unsigned int knob_leaf_entries;
 #define SNAPSET_WALK_SLICE	knob_walk_slice
 #define SNAPSET_LEAF_ENTRIES	knob_leaf_entries
 
+/* A fourth kind of set, in testing/structure/. */
+extern const struct snapset_kind sorted_list_kind;
+#define SNAPSET_TEST_KIND	sorted_list_kind
+
 /* A hash set's secret follows from knob_hash_seed, so that runs can be repeated. */
 #define get_random_bytes	knob_random_bytes
 

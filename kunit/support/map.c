@@ -36,6 +36,7 @@ struct snapset *map_stage(struct kunit *test, u64 a, u64 b)
 	for (i = 0; i < ARRAY_SIZE(values); i++)
 		if (values[i])
 			KUNIT_ASSERT_EQ(test, call_now(PUT_NEW(set, A << i, values[i])), ADDED);
+	stage_ready(test, set);
 	return set;
 }
 
@@ -44,7 +45,7 @@ struct snapset_cell *map_cell(struct snapset *set, u64 key)
 {
 	const u64 words[] = { key, STAGE_TAIL };
 
-	return &snapset_item_box(set_item(set, snapset_key_at(words)), set->layout)->cell;
+	return snapset_item_read(set_item(set, snapset_key_at(words)), set->layout).cell;
 }
 
 /*

@@ -42,7 +42,7 @@ struct builder {
 static struct snapset_sub leaf(struct builder *p, u32 weight)
 {
 	struct snapset_op op = {};
-	struct snapset_leaf *leaf = snapset_leaf_alloc(&op, 1, 0, GFP_KERNEL);
+	struct snapset_leaf *leaf = snapset_leaf_alloc(&op, 1, GFP_KERNEL);
 
 	KUNIT_ASSERT_NOT_NULL(p->test, leaf);
 	leaf->keys[0] = 0;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A set whose walk has a known order. See stage.h. */
+#include <kunit/test-bug.h>
+
 #include "stage.h"
 
 static unsigned int slot_of(const struct snapset *set, u64 lead)
@@ -49,6 +51,55 @@ struct snapset *stage_bare(struct kunit *test, u32 shape)
 	return case_set_kv(test, shape, case_kind(test));
 }
 
+static struct snapset_view *list_all(struct snapset *set)
+{
+	return snapset_kv_snapshot(set, set->shape, NULL, NULL, 0);
+}
+
+static bool same_entries(const struct snapset_view *a, const struct snapset_view *b, size_t size)
+{
+	return !IS_ERR(a) && !IS_ERR(b) && a->count == b->count &&
+	       !memcmp(snapset_view_key(a, 0), snapset_view_key(b, 0), a->count * size);
+}
+
+/* No snapshot but the first has walked, and the chain has missed nothing that came later. */
+static void check_chain(void *data)
+{
+	struct kunit *test = kunit_get_current_test();
+	struct snapset_view *chained, *walked;
+	struct snapset *set = data;
+
+	if (test->status == KUNIT_SKIPPED)
+		return;
+	KUNIT_EXPECT_GT(test, set_stats(set).chained, 0);
+	chained = list_all(set);
+	KUNIT_EXPECT_EQ(test, set_stats(set).chained, set_stats(set).snapshots - 1);
+
+	snapset_chain_end(&set_features(set)->chain);
+	walked = list_all(set);
+	KUNIT_EXPECT_TRUE(test, same_entries(chained, walked, snapset_entry_size(set->shape)));
+	snapset_view_free(chained);
+	snapset_view_free(walked);
+}
+
+static void stay_chained(struct work_struct *work)
+{
+}
+
+/* In a chained variant, give a stage that has its keys a chain, however slow the guest. */
+void stage_ready(struct kunit *test, struct snapset *set)
+{
+	struct snapset_chain *chain = &set_features(set)->chain;
+
+	if (!chains_on)
+		return;
+	INIT_DELAYED_WORK(&chain->idle, stay_chained);
+	WRITE_ONCE(chain->listed, jiffies);
+	snapset_view_free(list_all(set));
+	KUNIT_ASSERT_NOT_NULL(test, chain->kept);
+	KUNIT_ASSERT_EQ(test, kunit_add_action(test, check_chain, set), 0);
+}
+
 /* A plain stage with @keys on it. */
 struct snapset *stage_set(struct kunit *test, int keys)
 {
@@ -58,6 +109,7 @@ struct snapset *stage_set(struct kunit *test, int keys)
 	for (key = A; key <= END; key *= 2)
 		if (key & (keys | MIDDLE | END))
 			set_fill(test, set, key, key);
+	stage_ready(test, set);
 	return set;
 }
 

@@ -3,6 +3,9 @@
  * The stage on which interleavings are played: a set of any kind that is walked in
  * the order A, MIDDLE, B, END. A and B come and go; the other two are always there.
  * A snapshot held midway is past A's place, and has not yet looked at B's.
+ *
+ * In a chained variant the stage starts with a chain, so no snapshot walks. One held
+ * midway has then just entered, and learns of B, as of A, from reports alone.
  */
 #ifndef _SNAPSET_KUNIT_STAGE_H
 #define _SNAPSET_KUNIT_STAGE_H
@@ -13,12 +16,13 @@
 /* Each key is a bit, so that A | B stands for the set of both. */
 enum { NEITHER = 0, A = 1, MIDDLE = 2, B = 4, END = 8 };
 
-#define MIDWAY	AT_KEY(WALK_BREAK, MIDDLE)
+#define MIDWAY	(chains_on ? AT(ENTERED) : AT_KEY(WALK_BREAK, MIDDLE))
 
 /* The second word of each key, where keys have two. */
 #define STAGE_TAIL	U64_MAX
 
 struct snapset *stage_bare(struct kunit *test, u32 shape);
+void stage_ready(struct kunit *test, struct snapset *set);
 struct snapset *stage_set(struct kunit *test, int keys);
 int stage_keys(struct snapset_view *view);
 

@@ -2,11 +2,12 @@
 /*
  * The contract of a set. A set is a lock-free map from keys to items that knows nothing of
  * values, marks, reports or collectors. Adding one takes a &struct snapset_kind and a row
- * in the table in kinds.c; the tests add a sorted list so.
+ * in the table in kinds.c; testing/structure/sorted_list.c is an example.
  *
- * No step may change a node that it removes, or move an item other than by copying the
- * pointer to it. Then a walk that stands on a removed node still reaches every key that
- * stays, which is the paper's local consistency.
+ * A step that removes a node may flag its pointers, but must leave them pointing where they
+ * did. No step may move an item other than by copying the pointer to it. Then a walk that
+ * stands on a removed node still reaches every key that stays, which is the paper's local
+ * consistency. Shared pointers are read with snapset_load() and changed with cmpxchg().
  *
  * The four functions of the fast path are called inside an RCU read-side section. The
  * first two must work in any context, NMI included, and write nothing but @op.
@@ -16,17 +17,21 @@
  * for plain sets.
  *
  * seek(root, op) does the same for @op's key, of any width, and notes in @op where
- * it ended.
+ * it ended. It must set the first two of @op->path, which the caller prefetches.
  *
  * link(root, op, item) follows a seek that found nothing. It returns 0 if it
  * added @item, -EAGAIN if the caller must seek again, or -ENOMEM. On success a
- * full barrier follows the step that added the item (B1 in docs/barriers.md).
+ * full barrier follows the step that added the item (B1 in docs/barriers.md). As a
+ * seek helps nobody, a link must help any removal that is in its way.
  *
  * unlink(root, op, item) follows a seek that found @item, and removes that very
  * item, never a later one with the same key. Any number of threads may call it.
  * Once the item is unreachable it returns 1 to one of them and 0 to the rest.
  * With -ENOMEM the item may still be linked. Whichever thread makes an item
- * unreachable retires it.
+ * unreachable calls snapset_item_retire().
+ *
+ * Nodes come from snapset_alloc(), and go by snapset_retire() or, if never shared, by
+ * snapset_discard(). That is how a set's memory is counted. See base/op.h for the flags.
  */
 #ifndef _SNAPSET_SETS_SET_H
 #define _SNAPSET_SETS_SET_H
@@ -50,8 +55,12 @@
  * @bytes: about the least memory that @create takes for so many keys, besides their items
  * @create: build a structure from entries with distinct ascending keys and return
  *	its root, or NULL if there is no memory or the caller was killed. Sleeps.
- * @destroy: free a structure that no other thread can reach. Sleeps.
- * @walk: make the next slice of a walk, inside a read-side section
+ *	It makes each item with snapset_item_preload().
+ * @destroy: free a structure that no other thread can reach, and its items with
+ *	snapset_item_free(). Sleeps.
+ * @walk: make the next slice of a walk, inside a read-side section. It gives each item
+ *	in the range to snapset_walk_take(), and stops if that has no room or after about
+ *	SNAPSET_WALK_SLICE. It takes no key twice. See &struct snapset_walk for resuming.
  * @needs_rehash: optional; tell, inside a read-side section, whether @rehash has
  *	work to do in a structure with about so many keys
  * @rehash: do a round of housekeeping that needs to sleep, and return whether

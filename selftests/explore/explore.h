@@ -19,6 +19,8 @@
  * every rebalancing step. This further kind is the same tree with several.
  */
 #define KIND_WIDE	(SNAPSET_KIND_CHROMATIC + 1)
+/* The tests' own sorted list. */
+#define KIND_LIST	(KIND_WIDE + 1)
 
 #define LONG_KEYS	SNAPSET_KEY_BYTES(16)
 #define VALUES		SNAPSET_VALUE_U64
@@ -189,8 +191,8 @@ bool history_linearizable(const struct call *calls, unsigned int count, struct c
 			  struct contents end);
 void history_print(const struct call *calls, unsigned int count);
 
-/* structure.c */
-struct contents structure_check(struct snapset *set, bool complete);
+/* contents.c */
+struct contents contents_checked(struct snapset *set, bool complete);
 
 /* run.c */
 extern struct counts counts;

@@ -10,7 +10,7 @@
 /**
  * struct author - the making of one scenario
  * @state: for random_below()
- * @kind: SNAPSET_KIND_* or KIND_WIDE
+ * @kind: SNAPSET_KIND_*, KIND_WIDE or KIND_LIST
  * @values: the set has values
  * @shape: its shape, in a mix
  * @adds: additions so far, which must not carry a value past 15
@@ -136,6 +136,7 @@ void scenario_generate(struct scenario *scenario, u32 kind, u64 seed)
 {
 	static char setup[SCRIPT_BYTES], scripts[SCRIPT_BYTES];
 	struct author author = { .state = seed, .kind = kind, .script = setup };
+	bool balances = kind == SNAPSET_KIND_CHROMATIC || kind == KIND_WIDE;
 	/* Of every four, one has long keys, and one has those and values. */
 	u32 shape = seed % 4 == 3 ? LONG_KEYS | VALUES : seed % 4 == 2 ? LONG_KEYS : 0;
 
@@ -143,7 +144,7 @@ void scenario_generate(struct scenario *scenario, u32 kind, u64 seed)
 	author.chains = seed % 3 == 0;
 	setup[0] = 0;
 	scripts[0] = 0;
-	author.keys = 2 + below(&author, kind >= SNAPSET_KIND_CHROMATIC && !author.values ? 24 : 8);
+	author.keys = 2 + below(&author, balances && !author.values ? 24 : 8);
 	author.hot = below(&author, author.keys) - 1;
 	author.spread = 2 + below(&author, 5);
 	author.worker = !below(&author, 4) || author.chains;

@@ -198,7 +198,7 @@ static bool wanted(const char *name)
 
 static const char *kind_name(u32 kind)
 {
-	return kind == KIND_WIDE ? "wide" : snapset_kind_name(kind);
+	return kind == KIND_WIDE ? "wide" : kind == KIND_LIST ? "list" : snapset_kind_name(kind);
 }
 
 static void test_generated(const struct family *family, u32 kind, long number, bool named)
@@ -311,7 +311,7 @@ int main(int argc, char **argv)
 		perror(program);
 		return EXIT_FAILURE;
 	}
-	for (kind = 1; kind <= KIND_WIDE; kind++)
+	for (kind = 1; kind <= KIND_LIST; kind++)
 		test_kind(kind);
 	if (!tests) {
 		fprintf(stderr, "%s: no scenario has such a name; see --list\n", program);

@@ -15,7 +15,10 @@ struct explore_knobs {
 
 extern struct explore_knobs explore_knobs;
 
+extern const struct snapset_kind sorted_list_kind;
+
 #define SNAPSET_TESTING
+#define SNAPSET_TEST_KIND	sorted_list_kind
 #define SNAPSET_WALK_SLICE	explore_knobs.walk_slice
 #define SNAPSET_WALK_STACK	explore_knobs.walk_stack
 #define SNAPSET_MIN_CHUNKS	explore_knobs.min_chunks

@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "explore.h"
+#include "structure/sorted_list.h"
 
 struct explore_knobs explore_knobs;
 struct counts counts;
@@ -108,6 +109,13 @@ static bool uses(const char *verbs)
 	return strpbrk(scenario->setup, verbs) || strpbrk(scenario->threads, verbs);
 }
 
+static u32 real_kind(u32 kind)
+{
+	if (kind == KIND_LIST)
+		return SORTED_LIST_KIND;
+	return kind == KIND_WIDE ? SNAPSET_KIND_CHROMATIC : kind;
+}
+
 /* Build the scenario's set, once in the life of a process. */
 void run_prepare(const struct scenario *chosen, u32 kind)
 {
@@ -120,7 +128,7 @@ void run_prepare(const struct scenario *chosen, u32 kind)
 	set_up_machine(kind);
 	WARN_ON_ONCE(snapset_core_init());
 	core_bytes = memory_in_use();
-	set = snapset_kv_create(run_shape, kind == KIND_WIDE ? SNAPSET_KIND_CHROMATIC : kind, 0);
+	set = snapset_kv_create(run_shape, real_kind(kind), 0);
 	WARN_ON_ONCE(IS_ERR(set));
 	snapset_read_stats(set, &stats);
 	uncounted_bytes = memory_in_use() - stats.bytes;
@@ -136,7 +144,7 @@ void run_prepare(const struct scenario *chosen, u32 kind)
 			script_perform(set, &setup[i]);
 	snapset_core_flush();
 	shim_clock += 10 * NSEC_PER_SEC;
-	start = structure_check(set, !skip_rebalancing);
+	start = contents_checked(set, !skip_rebalancing);
 	chained_before = atomic64_read(&set->stats.chained);
 	feed_save();
 	memory_save();
@@ -167,7 +175,7 @@ static void check_errors(void)
 static void check_set(void)
 {
 	struct snapset_stats stats;
-	struct contents end = structure_check(set, !faulted());
+	struct contents end = contents_checked(set, !faulted());
 	u64 keys = end.keys;
 
 	if (!history_linearizable(calls, nr_calls, start, end))

@@ -12,6 +12,7 @@
 #define HASH		BIT(SNAPSET_KIND_HASH)
 #define CHROMATIC	BIT(SNAPSET_KIND_CHROMATIC)
 #define WIDE		BIT(KIND_WIDE)
+#define LIST		BIT(KIND_LIST)
 
 #define AT(point)	BIT(SNAPSET_AT_##point)
 #define EVENT(name)	BIT(EVENT_##name)
@@ -266,10 +267,10 @@ const struct scenario scenarios[] = {
 	  .limits.work_bytes = 1 },
 	{ "reuse", ALL, "+2 +4", "-2 +2 | -2 +3 | S", 2, 1, .reuse = true },
 
-	/* The BST. */
-	{ "chain", BST, "+1 +2 +3 +4", "-1 | -2 | -3", 4, 2 },
-	{ "insert-beside", BST, "+1 +4", "-4 | +2", 4, 3 },
-	{ "siblings", BST, "+1 +2 +4", "-2 | -4 | +3 | S", 2, 1 },
+	/* Removals that overlap, in the BST and the list. */
+	{ "chain", BST | LIST, "+1 +2 +3 +4", "-1 | -2 | -3", 4, 2 },
+	{ "insert-beside", BST | LIST, "+1 +4", "-4 | +2", 4, 3 },
+	{ "siblings", BST | LIST, "+1 +2 +4", "-2 | -4 | +3 | S", 2, 1 },
 
 	/* The hash set. */
 	{ "grow", HASH, "+2 +4", "> = | -2 +6 | S", 3, 2, .faults = true,

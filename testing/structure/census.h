@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A flat list of all that a set at rest holds, made without its own walk. */
-#ifndef _SNAPSET_KUNIT_CENSUS_H
-#define _SNAPSET_KUNIT_CENSUS_H
+#ifndef _SNAPSET_STRUCTURE_CENSUS_H
+#define _SNAPSET_STRUCTURE_CENSUS_H
 
-#include "inspect.h"
 #include "sets/bst/bst.h"
 #include "sets/chromatic/chromatic.h"
+#include "structure/inspect.h"
+#include "structure/sorted_list.h"
 
 /**
  * struct edge - an edge of a tree, below the sentinels
@@ -40,6 +41,7 @@ struct edge {
  * @count: their number
  * @scratch: room for a word for each item
  * @bytes: the memory of all that
+ * @misplaced: a bucket holds an item with the hash of another
  */
 struct census {
 	struct snapset *set;
@@ -53,6 +55,7 @@ struct census {
 	size_t count;
 	u64 *scratch;
 	size_t bytes;
+	bool misplaced;
 };
 
 #define for_each_edge(edge, census) \
@@ -60,7 +63,7 @@ struct census {
 
 static inline const struct snapset_node *fork_node(const struct snapset_fork *fork)
 {
-	return container_of_const(fork, struct snapset_node, fork);
+	return container_of(fork, struct snapset_node, fork);
 }
 
 /* The size of a tree's forks, without the tails of their keys. */
@@ -82,4 +85,10 @@ static inline const struct snapset_leaf *edge_leaf(const struct census *census,
 int census_take(struct census *census, struct snapset *set);
 void census_free(struct census *census);
 
-#endif /* _SNAPSET_KUNIT_CENSUS_H */
+/* KUnit and the explorer each supply these. The first waits for the body's workers. */
+void census_settle(struct snapset_body *body);
+void *census_alloc(size_t count, size_t size);
+void census_release(void *array);
+void census_will_read(const void *object, size_t size);
+
+#endif /* _SNAPSET_STRUCTURE_CENSUS_H */

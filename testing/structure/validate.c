@@ -1,27 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The sets' invariants, one function each. */
-#include "base/buffer.h"
-#include "census.h"
-#include "validate.h"
+#include "base/sort.h"
+#include "structure/validate.h"
 
 static bool key_less(const struct census *census, struct snapset_key a, struct snapset_key b)
 {
 	return snapset_key_less(a, b, census->set->layout.tail);
 }
 
-static const struct snapset_cell *cell_of(const struct census *census, size_t i)
+static struct snapset_reading read_item(const struct census *census, size_t i)
 {
-	const struct snapset_layout layout = census->set->layout;
-
-	return snapset_word_cell(snapset_item_word(census->items[i], layout), layout);
-}
-
-static bool is_marked(const struct census *census, size_t i)
-{
-	const struct snapset_layout layout = census->set->layout;
-
-	return snapset_is_marked(snapset_item_word(census->items[i], layout),
-				 cell_of(census, i)->state, layout);
+	return snapset_item_read(census->items[i], census->set->layout);
 }
 
 static bool sentinels_stand(const struct census *census)
@@ -128,7 +117,7 @@ static bool only_sentinels_say_they_are(const struct census *census)
 
 static bool the_top_is_black(const struct census *census)
 {
-	return census->edges->weight == 1;
+	return census->edges->weight == 1 && fork_node(census->edges->parent)->weight == 1;
 }
 
 static bool no_leaf_is_red(const struct census *census)
@@ -155,12 +144,16 @@ static bool no_node_is_frozen_or_finalized(const struct census *census)
 {
 	const struct edge *edge;
 	struct snapset_llx llx;
+	bool usable;
 
-	guard(rcu)();
+	rcu_read_lock();
+	usable = snapset_llx(census->body->root, &llx);
+	/* The first edge leaves a sentinel, and the others come in pairs. */
 	for_each_edge(edge, census)
-		if (!snapset_llx(snapset_edge_node((unsigned long)edge->parent), &llx))
-			return false;
-	return true;
+		if ((edge - census->edges) % 2 == 0)
+			usable &= snapset_llx(snapset_edge_node((unsigned long)edge->parent), &llx);
+	rcu_read_unlock();
+	return usable;
 }
 
 static bool no_violation_is_left(const struct census *census)
@@ -241,6 +234,27 @@ static bool items_are_where_their_hash_leads(const struct census *census)
 	for (i = 0; i < census->count; i++)
 		if (set_item(census->set, snapset_item_key(census->items[i])) != census->items[i])
 			return false;
+	return !census->misplaced;
+}
+
+static bool the_list_ascends(const struct census *census)
+{
+	size_t i;
+
+	for (i = 1; i < census->count; i++)
+		if (!key_less(census, snapset_item_key(census->items[i - 1]),
+			      snapset_item_key(census->items[i])))
+			return false;
+	return true;
+}
+
+static bool no_list_node_is_flagged(const struct census *census)
+{
+	const struct sorted_node *node;
+
+	for (node = census->body->root; node; node = sorted_node_at(node->next))
+		if (node->next & SORTED_LIST_FLAG)
+			return false;
 	return true;
 }
 
@@ -262,10 +276,37 @@ static bool no_report_is_owed(const struct census *census)
 {
 	size_t i;
 
-	for (i = 0; i < census->count; i++)
-		if (snapset_phase(cell_of(census, i)->state) !=
-		    (is_marked(census, i) ? SNAPSET_GONE : SNAPSET_SETTLED))
+	for (i = 0; i < census->count; i++) {
+		struct snapset_reading read = read_item(census, i);
+
+		if (snapset_phase(read.state) != (read.marked ? SNAPSET_GONE : SNAPSET_SETTLED))
 			return false;
+	}
+	return true;
+}
+
+static bool no_marked_item_is_linked(const struct census *census)
+{
+	size_t i;
+
+	for (i = 0; i < census->count; i++)
+		if (read_item(census, i).marked)
+			return false;
+	return true;
+}
+
+static bool the_sweeper_is_due_by_each_deadline(const struct census *census)
+{
+	const struct snapset_expiry *expiry = set_features(census->set)->expiry;
+	size_t i;
+
+	for (i = 0; expiry && !expiry->sweeping && i < census->count; i++) {
+		struct snapset_reading read = read_item(census, i);
+		u64 due = atomic64_read(&expiry->due);
+
+		if (!read.marked && due > snapset_cell_deadline(read.cell, census->set->layout))
+			return false;
+	}
 	return true;
 }
 
@@ -274,7 +315,7 @@ static bool the_count_is_exact(const struct census *census)
 	size_t i, present = 0;
 
 	for (i = 0; i < census->count; i++)
-		present += !is_marked(census, i);
+		present += !read_item(census, i).marked;
 	return set_stats(census->set).count == present;
 }
 
@@ -290,19 +331,26 @@ static bool the_bytes_are_exact(const struct census *census)
 	return set_stats(census->set).bytes == census->bytes;
 }
 
-static bool no_snapshot_has_left_a_trace(const struct census *census)
+static bool no_collector_is_left(const struct census *census)
 {
-	return !set_collector(census->set) && !atomic_read(&census->set->starving);
+	return !set_collector(census->set);
+}
+
+static bool no_snapshot_is_starving(const struct census *census)
+{
+	return !atomic_read(&census->set->starving);
 }
 
 #define BST		BIT(SNAPSET_KIND_BST)
 #define HASH		BIT(SNAPSET_KIND_HASH)
 #define CHROMATIC	BIT(SNAPSET_KIND_CHROMATIC)
-#define EVERY_KIND	(BST | HASH | CHROMATIC)
-#define BALANCED	BIT(31)		/* a chromatic tree that is owed no cleanup */
+#define LIST		BIT(SORTED_LIST_KIND)
+#define EVERY_KIND	(BST | HASH | CHROMATIC | LIST)
+#define FLAGS		(VALIDATE_COMPLETE | VALIDATE_COUNTERS)
 
 #define INVARIANT(sets, holds)	{ sets, holds, #holds }
 
+/* Each holds for any of the kinds in @sets, given all of the flags there. */
 static const struct invariant {
 	unsigned long sets;
 	bool (*holds)(const struct census *census);
@@ -318,43 +366,55 @@ static const struct invariant {
 	INVARIANT(CHROMATIC, no_leaf_is_red),
 	INVARIANT(CHROMATIC, all_paths_weigh_the_same),
 	INVARIANT(CHROMATIC, no_node_is_frozen_or_finalized),
-	INVARIANT(BALANCED, no_violation_is_left),
+	INVARIANT(CHROMATIC | VALIDATE_COMPLETE, no_violation_is_left),
 	INVARIANT(HASH, the_predecessor_is_whole_and_one_size_off),
 	INVARIANT(HASH, unmigrated_slots_have_a_predecessor),
 	INVARIANT(HASH, migrated_slots_come_from_frozen_buckets),
 	INVARIANT(HASH, the_head_is_not_frozen),
 	INVARIANT(HASH, arrays_hold_two_items_or_more),
 	INVARIANT(HASH, items_are_where_their_hash_leads),
-	INVARIANT(EVERY_KIND, ids_are_distinct),
+	INVARIANT(LIST, the_list_ascends),
+	INVARIANT(LIST, no_list_node_is_flagged),
 	INVARIANT(EVERY_KIND, no_report_is_owed),
-	INVARIANT(EVERY_KIND, the_count_is_exact),
-	INVARIANT(EVERY_KIND, the_estimate_is_near),
-	INVARIANT(EVERY_KIND, the_bytes_are_exact),
-	INVARIANT(EVERY_KIND, no_snapshot_has_left_a_trace),
+	INVARIANT(EVERY_KIND | VALIDATE_COMPLETE, no_marked_item_is_linked),
+	INVARIANT(EVERY_KIND, the_sweeper_is_due_by_each_deadline),
+	INVARIANT(EVERY_KIND, no_snapshot_is_starving),
+	INVARIANT(EVERY_KIND | VALIDATE_COUNTERS, ids_are_distinct),
+	INVARIANT(EVERY_KIND | VALIDATE_COUNTERS, the_count_is_exact),
+	INVARIANT(EVERY_KIND | VALIDATE_COUNTERS, the_estimate_is_near),
+	INVARIANT(EVERY_KIND | VALIDATE_COUNTERS, the_bytes_are_exact),
+	INVARIANT(EVERY_KIND | VALIDATE_COUNTERS, no_collector_is_left),
 };
 
-static const char *check(struct snapset *set, unsigned long sets)
+/* The name of the first invariant that does not hold, or NULL. @flags are VALIDATE_*. */
+const char *first_broken(const struct census *census, unsigned long flags)
 {
-	const char *broken = NULL;
-	struct census census;
-	size_t i;
+	const struct invariant *invariant;
 
-	if (census_take(&census, set))
-		broken = "census_take";
-	for (i = 0; !broken && i < ARRAY_SIZE(invariants); i++)
-		if ((invariants[i].sets & sets) && !invariants[i].holds(&census))
-			broken = invariants[i].name;
+	for (invariant = invariants; invariant < invariants + ARRAY_SIZE(invariants); invariant++)
+		if (invariant->sets & BIT(census->set->kind) &&
+		    !(invariant->sets & FLAGS & ~flags) && !invariant->holds(census))
+			return invariant->name;
+	return NULL;
+}
+
+static const char *check(struct snapset *set, unsigned long flags)
+{
+	struct census census;
+	const char *broken;
+
+	broken = census_take(&census, set) ? "census_take" : first_broken(&census, flags);
 	census_free(&census);
 	return broken ?: VALID;
 }
 
 const char *validate(struct snapset *set)
 {
-	return check(set, BIT(set->kind));
+	return check(set, VALIDATE_COUNTERS);
 }
 
-/* Also insist that a chromatic tree is red-black. */
+/* Also insist that no marked item lingers, and that a chromatic tree is red-black. */
 const char *validate_balanced(struct snapset *set)
 {
-	return check(set, BIT(set->kind) | (set->kind == SNAPSET_KIND_CHROMATIC ? BALANCED : 0));
+	return check(set, VALIDATE_COUNTERS | VALIDATE_COMPLETE);
 }

@@ -1,15 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Looking inside a set. */
-#ifndef _SNAPSET_KUNIT_INSPECT_H
-#define _SNAPSET_KUNIT_INSPECT_H
+#ifndef _SNAPSET_STRUCTURE_INSPECT_H
+#define _SNAPSET_STRUCTURE_INSPECT_H
 
-#include "core/collector.h"
+#include "api/set.h"
 #include "sets/hash/hash.h"
 
 /* For a set that no other thread is replacing. */
 static inline struct snapset_body *set_body(const struct snapset *set)
 {
 	return rcu_dereference_protected(set->body, true);
+}
+
+static inline struct snapset_features *set_features(const struct snapset *set)
+{
+	return snapset_features(set_body(set));
 }
 
 /* An item's id, or a value's version. */
@@ -48,11 +53,14 @@ static inline struct snapset_stats set_stats(struct snapset *set)
 /* The item with @key, marked or not, or NULL. For a set that no other thread is changing. */
 static inline struct snapset_item *set_item(const struct snapset *set, struct snapset_key key)
 {
+	struct snapset_item *item;
 	struct snapset_op op;
 
-	guard(rcu)();
 	snapset_op_init(&op, set->layout, key);
-	return snapset_seek(set->kind, set_body(set)->root, &op);
+	rcu_read_lock();
+	item = snapset_call(set_body(set), seek, &op);
+	rcu_read_unlock();
+	return item;
 }
 
 /* Whether an item with @key is in the structure, marked or not. */
@@ -61,4 +69,4 @@ static inline bool set_links(struct snapset *set, u64 key)
 	return set_item(set, snapset_key_at(&key));
 }
 
-#endif /* _SNAPSET_KUNIT_INSPECT_H */
+#endif /* _SNAPSET_STRUCTURE_INSPECT_H */

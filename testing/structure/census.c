@@ -1,18 +1,23 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Listing a set's structure. See census.h. */
-#include "census.h"
-#include "ext/expiry.h"
 #include "ext/net/prefixes.h"
+#include "structure/census.h"
 
 /* Marked items that may still be linked, for want of memory to unlink them. */
 #define LINGERING	8
 
 static int add_item(struct census *census, const struct snapset_item *item)
 {
+	const struct snapset_layout layout = census->set->layout;
+	bool marked;
+
 	if (census->count == census->room)
 		return -E2BIG;
+	census_will_read(item, snapset_item_bytes(layout));
+	if (layout.value)
+		census_will_read(snapset_item_follow(item, layout, &marked), layout.cell_bytes);
 	census->items[census->count++] = item;
-	census->bytes += snapset_item_bytes(census->set->layout) + census->set->layout.box_bytes;
+	census->bytes += snapset_item_bytes(layout) + layout.cell_bytes;
 	return 0;
 }
 
@@ -26,6 +31,8 @@ static int add_edge(struct census *census, const struct edge *above,
 	census->edge_count++;
 
 	*edge = (struct edge){ .word = fork->child[side], .parent = fork };
+	if (!snapset_edge_is_leaf(edge->word))
+		census_will_read(snapset_edge_fork(edge->word), fork_size(census));
 	if (census->set->kind == SNAPSET_KIND_CHROMATIC)
 		edge->weight = snapset_node_sub(fork_node(fork), side, edge->word).weight;
 	edge->path_weight = edge->weight;
@@ -42,6 +49,7 @@ static int list_leaf(struct census *census, const struct snapset_leaf *leaf)
 {
 	unsigned int i;
 
+	census_will_read(leaf, snapset_leaf_bytes(leaf->count));
 	census->bytes += snapset_leaf_bytes(leaf->count);
 	for (i = 0; i < leaf->count; i++)
 		if (snapset_leaf_items(leaf)[i] && add_item(census, snapset_leaf_items(leaf)[i]))
@@ -52,18 +60,19 @@ static int list_leaf(struct census *census, const struct snapset_leaf *leaf)
 static int list_tree(struct census *census)
 {
 	const struct snapset_fork *sentinel = census->body->root;
-	const struct snapset_op op = { .layout = census->set->layout };
-	size_t fork_bytes = snapset_fork_bytes(&op, fork_size(census));
+	size_t fork_bytes = snapset_fork_bytes(census->set->layout, fork_size(census));
 	const struct edge *edge;
 	int err;
 
+	census_will_read(sentinel, fork_bytes);
 	if (census->set->kind == SNAPSET_KIND_CHROMATIC) {
 		census->bytes += fork_bytes;
 		sentinel = snapset_edge_fork(sentinel->child[SNAPSET_RIGHT]);
+		census_will_read(sentinel, fork_bytes);
 	}
 	census->bytes += fork_bytes;
 
-	census->edges = kvmalloc_array(2 * census->room + 1, sizeof(*edge), GFP_KERNEL);
+	census->edges = census_alloc(2 * census->room + 1, sizeof(*edge));
 	if (!census->edges)
 		return -ENOMEM;
 	err = add_edge(census, NULL, sentinel, SNAPSET_RIGHT);
@@ -86,19 +95,24 @@ static int list_tree(struct census *census)
 	return err;
 }
 
-/* Whether no slot that the predecessor's bucket @index feeds has been migrated. */
-static bool still_current(const struct census *census, unsigned int index)
+static bool migrated(const struct census *census, unsigned int index)
 {
-	const struct snapset_table *head = census->head;
+	return census->head->slots[index] != SNAPSET_BUCKET_UNMIGRATED;
+}
 
-	return head->slots[head->bits > census->pred->bits ? 2 * index : index / 2] ==
-	       SNAPSET_BUCKET_UNMIGRATED;
+/* Whether each slot that the predecessor's bucket @index feeds has been migrated. */
+static bool taken_over(const struct census *census, unsigned int index)
+{
+	if (census->head->bits > census->pred->bits)
+		return migrated(census, 2 * index) && migrated(census, 2 * index + 1);
+	return migrated(census, index / 2);
 }
 
 static int list_table(struct census *census, const struct snapset_table *table)
 {
 	unsigned int index, i;
 
+	census_will_read(table, table->bytes);
 	census->bytes += table->bytes;
 	for (index = 0; index < 1U << table->bits; index++) {
 		unsigned long bucket = table->slots[index];
@@ -107,11 +121,19 @@ static int list_table(struct census *census, const struct snapset_table *table)
 			continue;
 		if (snapset_bucket_array(bucket))
 			census->bytes += snapset_bucket_bytes(snapset_bucket_count(bucket));
-		if (table == census->pred && !still_current(census, index))
+		if (table == census->pred && taken_over(census, index))
 			continue;
-		for (i = 0; i < snapset_bucket_count(bucket); i++)
-			if (add_item(census, snapset_bucket_item(bucket, i)))
+		for (i = 0; i < snapset_bucket_count(bucket); i++) {
+			const struct snapset_item *item = snapset_bucket_item(bucket, i);
+			u32 hash = snapset_hash_item(census->body->root, item);
+
+			census->misplaced |= snapset_table_index(table, hash) != index;
+			if (table == census->pred &&
+			    migrated(census, snapset_table_index(census->head, hash)))
+				continue;
+			if (add_item(census, item))
 				return -E2BIG;
+		}
 	}
 	return 0;
 }
@@ -125,11 +147,23 @@ static int list_hash(struct census *census)
 	       census->pred ? list_table(census, census->pred) : 0;
 }
 
+static int list_sorted(struct census *census)
+{
+	const struct sorted_node *node;
+
+	for (node = census->body->root; node; node = sorted_node_at(node->next)) {
+		census_will_read(node, sizeof(*node));
+		census->bytes += sizeof(*node);
+		if (node != census->body->root && add_item(census, node->item))
+			return -E2BIG;
+	}
+	return 0;
+}
+
 static size_t prefixes_bytes(struct snapset_prefixes *prefixes)
 {
 	const struct snapset_filter *filter;
 
-	flush_work(&prefixes->work);
 	filter = rcu_dereference_protected(prefixes->filter, true);
 	return sizeof(*prefixes) + sizeof(*filter) + BIT(64 - filter->shift) / 8;
 }
@@ -146,26 +180,28 @@ int census_take(struct census *census, struct snapset *set)
 {
 	struct snapset_body *body = set_body(set);
 
-	flush_work(&body->rehash_work);
+	census_settle(body);
 	*census = (struct census){
 		.set = set,
 		.body = body,
 		.room = snapset_body_count(body) + LINGERING,
-		.bytes = sizeof(*body),
+		.bytes = sizeof(struct snapset_features),
 	};
-	if (body->expiry)
-		census->bytes += sizeof(*body->expiry);
-	if (body->prefixes)
-		census->bytes += prefixes_bytes(body->prefixes);
-	census->scratch = kvmalloc_array(census->room, sizeof(u64) + sizeof(void *), GFP_KERNEL);
+	if (set_features(set)->expiry)
+		census->bytes += sizeof(struct snapset_expiry);
+	if (body->watcher)
+		census->bytes += prefixes_bytes(snapset_prefixes_of(body));
+	census->scratch = census_alloc(census->room, sizeof(u64) + sizeof(void *));
 	if (!census->scratch)
 		return -ENOMEM;
 	census->items = (void *)(census->scratch + census->room);
+	if (set->kind == SORTED_LIST_KIND)
+		return list_sorted(census);
 	return set->kind == SNAPSET_KIND_HASH ? list_hash(census) : list_tree(census);
 }
 
 void census_free(struct census *census)
 {
-	kvfree(census->edges);
-	kvfree(census->scratch);
+	census_release(census->edges);
+	census_release(census->scratch);
 }
