@@ -40,10 +40,8 @@ struct fetch {
 	struct snapset_budget budget;
 };
 
-static size_t scratch_bytes(const struct fetch *fetch, size_t room)
+static size_t scratch_bytes(const struct snapset *set, size_t room)
 {
-	const struct snapset *set = fetch->set;
-
 	return snapset_kind_get(set->kind)->ordered ? 0 : snapset_sort_bytes(room, set->layout);
 }
 
@@ -58,7 +56,7 @@ static void fetch_release(struct fetch *fetch)
 
 static int fetch_allocate(struct fetch *fetch, size_t room)
 {
-	size_t bytes = scratch_bytes(fetch, room);
+	size_t bytes = scratch_bytes(fetch->set, room);
 
 	fetch_release(fetch);
 	fetch->buffer = snapset_buffer_create(SNAPSET_FOR_REPLACE,
@@ -82,9 +80,13 @@ static int fetch_prepare(struct fetch *fetch, size_t count)
 /* Make room for @count keys after the swing, when no limit or signal may stop it. */
 static void fetch_enlarge(struct fetch *fetch, size_t count)
 {
-	size_t bytes = scratch_bytes(fetch, count);
+	size_t size = snapset_entry_bytes(fetch->set->layout);
+	size_t bytes = scratch_bytes(fetch->set, count);
 
-	snapset_buffer_force_room(fetch->buffer, snapset_entry_bytes(fetch->set->layout), count);
+	kvfree(fetch->buffer->entries);
+	snapset_charge_set(&fetch->buffer->charge, snapset_array_cost(count, size));
+	fetch->buffer->entries = snapset_array_alloc_nofail(count, size);
+	fetch->buffer->room = count;
 	if (!bytes)
 		return;
 	kvfree(fetch->scratch);

@@ -46,10 +46,7 @@ static struct snapset_body *try_make_body(const struct snapset *set, const u64 *
 	return ERR_PTR(err);
 }
 
-/*
- * Build a body for @set from @entries with distinct ascending keys. Sleeps. Fails with
- * -EDQUOT, -ENOMEM or -EINTR.
- */
+/* Build a body from distinct ascending @entries. Sleeps. Fails with -EDQUOT, -ENOMEM or -EINTR. */
 struct snapset_body *snapset_make_body(const struct snapset *set, const u64 *entries, size_t count)
 {
 	struct snapset_body *body = try_make_body(set, entries, count);

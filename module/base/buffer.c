@@ -35,15 +35,6 @@ struct snapset_buffer *snapset_buffer_create(enum snapset_purpose purpose, size_
 	return ERR_PTR(err ?: -ENOMEM);
 }
 
-/* Enlarge a buffer that is still empty, past any limit and however long it takes. */
-void snapset_buffer_force_room(struct snapset_buffer *buffer, size_t size, size_t room)
-{
-	kvfree(buffer->entries);
-	snapset_charge_set(&buffer->charge, snapset_array_cost(room, size));
-	buffer->entries = snapset_array_alloc_nofail(room, size);
-	buffer->room = room;
-}
-
 /* Give @buffer its @count of entries; or, if that is an error, free it and return that. */
 struct snapset_buffer *snapset_buffer_filled(struct snapset_buffer *buffer, ssize_t count)
 {

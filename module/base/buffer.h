@@ -26,7 +26,6 @@ struct snapset_buffer {
 
 struct snapset_buffer *snapset_buffer_create(enum snapset_purpose purpose, size_t size,
 					     size_t room);
-void snapset_buffer_force_room(struct snapset_buffer *buffer, size_t size, size_t room);
 struct snapset_buffer *snapset_buffer_filled(struct snapset_buffer *buffer, ssize_t count);
 void snapset_buffer_free(struct snapset_buffer *buffer);
 int snapset_view_charge(struct snapset_view *view, size_t bytes);

@@ -118,13 +118,9 @@ void snapset_body_fold_bytes(struct snapset_body *body)
 	fold(&body->pcpu->bytes, &body->pcpu->bytes_folded, &snapset_set_bytes);
 }
 
-/**
- * snapset_body_plan_rehash - see that a body gets rehashed, if it really needs it
- * @body: a body that has asked for it
- * @may_sleep: whether the caller can do it, at its own cgroup's expense
- *
- * Context: Inside an RCU read-side section.
- * Return: NULL, or a reference to pass to snapset_body_rehash() after the section.
+/*
+ * See that @body gets rehashed, if it really needs it. A caller that @may_sleep does that at
+ * its own cgroup's expense: it then gets a reference for snapset_body_rehash(), not NULL.
  */
 struct snapset_body *snapset_body_plan_rehash(struct snapset_body *body, bool may_sleep)
 {

@@ -70,9 +70,4 @@ static __always_inline bool snapset_changes_have(const struct snapset_changes *c
 	       snapset_changes_slot(changes, tag)->report;
 }
 
-static inline struct snapset_span snapset_changes_span(const struct snapset_changes *changes)
-{
-	return snapset_span_of(changes->records, changes->count, changes->layout);
-}
-
 #endif /* _SNAPSET_CHANGES_H */

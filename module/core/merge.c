@@ -69,8 +69,6 @@ ssize_t snapset_merge_spans(struct snapset_span old, struct snapset_span changes
 {
 	if (snapset_is_plain(layout) && words == 1)
 		return merge_spans(old, changes, out, 1, SNAPSET_PLAIN);
-	if (snapset_is_plain(layout) && words == 2)
-		return merge_spans(old, changes, out, 2, SNAPSET_PLAIN);
 	return merge_spans(old, changes, out, words, layout);
 }
 
@@ -122,7 +120,8 @@ static ssize_t merge_block(const struct merge *merge, const struct snapset_list 
 static ssize_t merge_list(const struct merge *merge, u64 *out, unsigned int words)
 {
 	const struct snapset_layout layout = merge->changes.layout;
-	struct snapset_span changes = snapset_changes_span(&merge->changes);
+	struct snapset_span changes = snapset_span_of(merge->changes.records, merge->changes.count,
+						      layout);
 	const struct snapset_list *block;
 	size_t total = 0, seen = 0;
 	const u64 *change;

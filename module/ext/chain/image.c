@@ -8,16 +8,14 @@
 #include "base/sort.h"
 #include "ext/chain/image.h"
 
-static struct snapset_span own_records(const struct snapset_image *image)
-{
-	return snapset_span_of(image->records, image->nr_records, image->layout);
-}
-
 struct snapset_cursor snapset_image_start(const struct snapset_image *image)
 {
-	if (image->flat)
-		return (struct snapset_cursor){ own_records(image->flat), own_records(image) };
-	return (struct snapset_cursor){ own_records(image) };
+	const struct snapset_image *flat = image->flat ?: image;
+
+	return (struct snapset_cursor){
+		snapset_span_of(flat->records, flat->nr_records, image->layout),
+		snapset_span_of(image->records, image->flat ? image->nr_records : 0, image->layout),
+	};
 }
 
 /* Drop a reference. NULL and error pointers are ignored. Sleeps. */
@@ -144,7 +142,7 @@ static struct snapset_image *apply(struct snapset_image *old, const struct snaps
 {
 	size_t room = (old->flat ? old->nr_records : 0) + changes->count;
 	struct snapset_image *new = image_alloc(old->layout, room, 0, budget);
-	struct snapset_span more = snapset_changes_span(changes);
+	struct snapset_span more = snapset_span_of(changes->records, changes->count, old->layout);
 
 	if (IS_ERR(new))
 		return new;
@@ -170,16 +168,9 @@ static struct snapset_image *flatten(const struct snapset_image *old, struct sna
 						     old->layout));
 }
 
-/**
- * snapset_image_advance - merge an image with a collector's reports
- * @old: what the collector's walk found, or the snapshot of the one before it
- * @logs: the sealed logs of a collector of all keys, which the caller has entered
- * @reports: the number of their reports
- * @budget: is charged for all that this allocates
- *
- * Context: Process context. May sleep.
- * Return: A reference to the result, which is @old if nothing has changed; or ERR_PTR()
- * of -ENOMEM, -EINTR, or -EBUSY if the budget was refused.
+/*
+ * Merge @old with the sealed @logs of a collector of all keys. Sleeps. Returns a reference to
+ * the result, which is @old if nothing has changed; or fails as snapset_image_of_list() does.
  */
 struct snapset_image *snapset_image_advance(struct snapset_image *old,
 					    const struct snapset_logs *logs, size_t reports,
