@@ -14,7 +14,7 @@ CREATE = 1
 
 def call(fd: int, command: int, layout: str, *fields: object) -> int:
     # Given bytes, not a bytearray, ioctl() would hide the call's result.
-    return fcntl.ioctl(fd, command, bytearray(struct.pack(layout, *fields)))
+    return int(fcntl.ioctl(fd, command, bytearray(struct.pack(layout, *fields))))
 
 
 dev = os.open("/dev/snapset", os.O_RDWR)
