@@ -102,7 +102,8 @@ int snapset_ioctl_kv_batch(struct snapset *set, fmode_t mode,
 			   struct snapset_kv_batch __user *argp);
 int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 			  const struct snapset_replace __user *argp);
-int snapset_ioctl_drain(struct snapset *set, fmode_t mode, const struct snapset_drain __user *argp);
+int snapset_ioctl_drain(struct snapset *set, fmode_t mode,
+			const struct snapset_drain_args __user *argp);
 int snapset_ioctl_feed(struct snapset *set, const struct snapset_follow __user *argp);
 int snapset_ioctl_snapshot(struct snapset *set, struct snapset_snapshot __user *argp);
 

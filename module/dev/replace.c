@@ -89,11 +89,12 @@ int snapset_ioctl_replace(struct snapset *set, fmode_t mode,
 	return snapset_snapshot_fd_install(&new, old, NULL);
 }
 
-int snapset_ioctl_drain(struct snapset *set, fmode_t mode, const struct snapset_drain __user *argp)
+int snapset_ioctl_drain(struct snapset *set, fmode_t mode,
+			const struct snapset_drain_args __user *argp)
 {
 	struct snapset_drained *drained;
 	struct snapset_view *view;
-	struct snapset_drain arg;
+	struct snapset_drain_args arg;
 	struct snapset_fd new;
 	int err;
 

@@ -145,7 +145,7 @@ PROGRAM(in_irqsave_lock, "fentry/_raw_spin_unlock_irqrestore", probe)
 PROGRAM(in_sleeping_lock, "fentry/rt_spin_unlock", probe)
 
 PROGRAM(in_our_commit, "fentry/snapset_scx", probe)
-PROGRAM(in_our_report, "fentry/snapset_log_append", probe)
+PROGRAM(in_our_report, "fentry/snapset_logs_append", probe)
 PROGRAM(in_our_reclaim, "fentry/snapset_reclaim", probe)
 PROGRAM(meddler, "fentry/snapset_scx", meddle)
 

@@ -7,7 +7,7 @@
 
 static int drain(int set, uint32_t shape, uint32_t flags)
 {
-	return call(set, SNAPSET_IOC_DRAIN, &(struct snapset_drain){ shape, flags });
+	return call(set, SNAPSET_IOC_DRAIN, &(struct snapset_drain_args){ shape, flags });
 }
 
 static int ack(int drained)

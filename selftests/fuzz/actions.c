@@ -344,7 +344,7 @@ static int do_replace(struct fuzzer *fuzzer)
 /* Drains, or acknowledges some slot. The entries go back when their slot is next reused. */
 static int do_drain(struct fuzzer *fuzzer)
 {
-	struct snapset_drain arg = { .flags = below(fuzzer, 2) | junk(fuzzer, 1) };
+	struct snapset_drain_args arg = { .flags = below(fuzzer, 2) | junk(fuzzer, 1) };
 	int slot = set_slot(fuzzer), ret;
 
 	if (below(fuzzer, 2))

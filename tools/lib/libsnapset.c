@@ -479,7 +479,7 @@ int snapset_exchange(int set, const uint64_t *keys, size_t count)
  */
 int snapset_drain(int set, uint32_t shape, uint32_t flags)
 {
-	struct snapset_drain arg = { shape, flags };
+	struct snapset_drain_args arg = { shape, flags };
 
 	return call(set, SNAPSET_IOC_DRAIN, &arg);
 }

@@ -286,7 +286,7 @@ struct snapset_replace {
 };
 
 /**
- * struct snapset_drain - argument of SNAPSET_IOC_DRAIN
+ * struct snapset_drain_args - argument of SNAPSET_IOC_DRAIN
  * @shape: the set's
  * @flags: SNAPSET_DRAIN_*
  *
@@ -297,7 +297,7 @@ struct snapset_replace {
  * SNAPSET_DRAIN_KEEP_NEWER is given. Of two drains, the entries of the one closed first
  * count as the newer. A life goes on meanwhile, to within a second.
  */
-struct snapset_drain {
+struct snapset_drain_args {
 	__u32 shape;
 	__u32 flags;
 };
@@ -377,7 +377,7 @@ struct snapset_follow {
 #define SNAPSET_IOC_FEED	_IOW(SNAPSET_IOC_MAGIC, 0x21, struct snapset_follow)
 
 /* DRAIN needs a descriptor that may read and write. ACK is for the one that it returns. */
-#define SNAPSET_IOC_DRAIN	_IOW(SNAPSET_IOC_MAGIC, 0x22, struct snapset_drain)
+#define SNAPSET_IOC_DRAIN	_IOW(SNAPSET_IOC_MAGIC, 0x22, struct snapset_drain_args)
 #define SNAPSET_IOC_ACK		_IO(SNAPSET_IOC_MAGIC, 0x23)
 
 #endif /* _UAPI_LINUX_SNAPSET_H */
