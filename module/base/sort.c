@@ -144,7 +144,8 @@ static int sort_entries(u64 *entries, size_t count, struct snapset_layout layout
 /* Sort in so much @scratch as snapset_sort_bytes() asks for, even if killed. Sleeps. */
 void snapset_sort_with(u64 *entries, size_t count, struct snapset_layout layout, void *scratch)
 {
-	sort_entries(entries, count, layout, scratch, false);
+	if (count > 1)
+		sort_entries(entries, count, layout, scratch, false);
 }
 
 /* Sort by key, keeping the order of equals. Sleeps. Returns 0, -ENOMEM or -EINTR. */
