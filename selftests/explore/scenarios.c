@@ -50,6 +50,7 @@ const struct scenario scenarios[] = {
 	{ "inserts", ALL, APART, "+2 +7 | S", 4, 3 },
 	{ "deletes", ALL, APART " +2 +7", "-2 -7 | S", 3, 2 },
 	{ "deletes-downward", ALL, APART " +2 +7", "-7 -2 | S", 3, 2 },
+	{ "deletes-the-last", ALL, APART " +2", "-9 -2 | S", 3, 2 },
 	{ "lookup-insert", ALL, APART, "+2 | ?2 +7 | S", 3, 2 },
 	{ "insert-insert", ALL, APART, "+2 | +2 +7 | S", 3, 2 },
 	{ "lookup-delete", ALL, APART " +2", "-2 | ?2 +7 | S", 3, 2 },
