@@ -113,13 +113,13 @@ snapset_item_follow(const struct snapset_item *item, struct snapset_layout layou
 static __always_inline struct snapset_reading snapset_item_read(const struct snapset_item *item,
 								struct snapset_layout layout)
 {
-	struct snapset_reading read = { .cell = (struct snapset_cell *)&item->cell };
+	struct snapset_reading read __uninitialized;
+	bool marked = false;
 
-	if (layout.value)
-		read.cell = snapset_item_follow(item, layout, &read.marked);
+	read.cell = layout.value ? snapset_item_follow(item, layout, &marked) :
+				   (struct snapset_cell *)&item->cell;
 	read.state = snapset_cell_state(read.cell);
-	if (!layout.value)
-		read.marked = snapset_phase(read.state) < SNAPSET_FRESH;
+	read.marked = layout.value ? marked : snapset_phase(read.state) < SNAPSET_FRESH;
 	read.owes_report = read.marked ? snapset_phase(read.state) != SNAPSET_GONE :
 					 snapset_phase(read.state) == SNAPSET_FRESH;
 	return read;

@@ -41,7 +41,7 @@ static __always_inline bool snapset_walk_take(struct snapset_walk *walk,
 					      struct snapset_layout layout,
 					      const struct snapset_item *item)
 {
-	struct snapset_reading read;
+	struct snapset_reading read __uninitialized;
 	u64 id, *record = walk->next;
 	bool present;
 

@@ -91,7 +91,7 @@ static __always_inline struct snapset_cell *
 snapset_try_report(struct snapset_body *body, struct snapset_layout layout,
 		   struct snapset_item *item)
 {
-	struct snapset_reading read;
+	struct snapset_reading read __uninitialized;
 
 	if (!item)
 		return NULL;
