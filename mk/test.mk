@@ -8,7 +8,7 @@ SUITES_ALL += checkers shell build-i386 build-arm64 build-newest device-newest
 
 # A guest leaves a core idle for much of its time, so two suites run at once. Those
 # that build the same files stay in one lane, but for testing/vm/kbuild, which locks.
-SECOND_LANE := kunit-% device-% maps-% million-% scale-% fuzz-% torture-6.12-% torture-kcsan
+SECOND_LANE := kunit-% device-% maps-% million-% scale-% fuzz-% torture-%
 # Started last, these would keep one core waiting.
 LONGEST := scale-6.12-none million-debug
 in_lanes = $(filter-out $(SECOND_LANE),$1) + $(filter $(SECOND_LANE),$1)
